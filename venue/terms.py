@@ -1,0 +1,17 @@
+"""The trade's closed vocabularies. The journal stores these words, so none is ever renamed."""
+
+from typing import Literal
+
+Side = Literal["buy", "sell"]
+OrderType = Literal["limit", "market", "market_to_limit", "stop_loss", "stop_limit", "peg"]
+Validity = Literal["day", "gtd", "gtc", "gtt", "vfa", "vfc", "fak", "fok"]
+Capacity = Literal["client", "own", "market_maker", "matched_principal"]
+Authority = Literal["chairman", "board"]
+Phase = Literal["closed", "opening_auction", "continuous", "halted", "closing_auction", "trading_at_last", "suspended"]
+
+# What a suspension does: void the open orders, keep them and take no more, or go on accepting orders.
+SuspendedOrders = Literal["void", "keep", "accept"]
+
+# Where an open order is: being matched, in the book, waiting for its stop price, triggered and waiting its
+# turn, or waiting for the next call.
+Place = Literal["incoming", "book", "stops", "triggered", "waiting"]
