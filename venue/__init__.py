@@ -1,0 +1,23 @@
+"""The state machine: commands go in and events come out, with no clock, randomness or storage.
+
+`venue.commands` and `venue.events` hold the two vocabularies.
+"""
+
+from venue import commands, events
+from venue.machine import Venue
+from venue.market import Instrument, Market, Member
+from venue.rulebooks.loading import RulebookError, load_rulebook
+from venue.units import price, price_text
+
+__all__ = [
+    "Instrument",
+    "Market",
+    "Member",
+    "RulebookError",
+    "Venue",
+    "commands",
+    "events",
+    "load_rulebook",
+    "price",
+    "price_text",
+]

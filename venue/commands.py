@@ -24,7 +24,7 @@ class Origin(Struct, frozen=True, array_like=True, gc=False):
     liquidity_provision: bool = False
 
 
-class _Command(Struct, frozen=True, array_like=True, gc=False, forbid_unknown_fields=True):
+class _Command(Struct, frozen=True, array_like=True, gc=False, forbid_unknown_fields=True, tag_field="command"):
     at: Instant
 
 

@@ -7,9 +7,10 @@ that the rulebook then in force gave for it. Tags never change, and fields are o
 from msgspec import Struct
 
 from venue.terms import Phase, Side, Validity
+from venue.units import Amount, Day, Time
 
 
-class _Event(Struct, frozen=True, array_like=True, gc=False):
+class _Event(Struct, frozen=True, array_like=True, gc=False, forbid_unknown_fields=True, tag_field="event"):
     pass
 
 
@@ -72,7 +73,7 @@ class Expired(_Event, frozen=True, tag="expired"):
 class Traded(_Event, frozen=True, tag="traded"):
     trade: int
     instrument: str
-    price: int
+    price: Amount
     quantity: int
     aggressor: Side | None  # None in an auction
     buy_number: int
@@ -87,7 +88,7 @@ class Traded(_Event, frozen=True, tag="traded"):
 
 
 class DayStarted(_Event, frozen=True, tag="day_started"):
-    day: int
+    day: Day
 
 
 class SessionOpened(_Event, frozen=True, tag="session_opened"):
@@ -98,7 +99,7 @@ class SessionOpened(_Event, frozen=True, tag="session_opened"):
 
 class SessionClosed(_Event, frozen=True, tag="session_closed"):
     instrument: str
-    closing_price: int | None
+    closing_price: Amount | None
 
 
 class PhaseChanged(_Event, frozen=True, tag="phase_changed"):
@@ -106,15 +107,15 @@ class PhaseChanged(_Event, frozen=True, tag="phase_changed"):
     phase: Phase
     reason: str
     rule: str
-    until: int | None = None  # when a halt or a phase that the chairman set ends by itself
-    price: int | None = None  # the price that caused a halt
+    until: Time | None = None  # when a halt or a phase that the chairman set ends by itself
+    price: Amount | None = None  # the price that caused a halt
 
 
 class CollarsSet(_Event, frozen=True, tag="collars_set"):
     instrument: str
-    reference_price: int | None
-    lower_collar: int | None
-    upper_collar: int | None
+    reference_price: Amount | None
+    lower_collar: Amount | None
+    upper_collar: Amount | None
     reason: str
     rule: str
 
@@ -123,7 +124,7 @@ class Indicated(_Event, frozen=True, tag="indicated"):
     """The theoretical opening price and volume, which hold until the next of these or the next phase."""
 
     instrument: str
-    top: int | None
+    top: Amount | None
     tov: int | None
 
 
@@ -131,7 +132,7 @@ class Uncrossed(_Event, frozen=True, tag="uncrossed"):
     """A call ended at this price. Its trades follow."""
 
     instrument: str
-    price: int
+    price: Amount
     quantity: int
 
 
@@ -145,9 +146,9 @@ class CancellationRequested(_Event, frozen=True, tag="cancellation_requested"):
     number: int
     first_trade: int
     last_trade: int
-    range_low: int
-    range_high: int
-    consent_until: int
+    range_low: Amount
+    range_high: Amount
+    consent_until: Time
 
 
 class ConsentCounted(_Event, frozen=True, tag="consent_counted"):
@@ -163,7 +164,7 @@ class ConsentCounted(_Event, frozen=True, tag="consent_counted"):
 
 class ConsentExtended(_Event, frozen=True, tag="consent_extended"):
     instrument: str
-    consent_until: int
+    consent_until: Time
 
 
 class CancellationDropped(_Event, frozen=True, tag="cancellation_dropped"):
@@ -180,9 +181,9 @@ class TradesCancelled(_Event, frozen=True, tag="trades_cancelled"):
     instrument: str
     first_trade: int
     last_trade: int
-    opening_price: int | None
-    last_price: int | None
-    closing_price: int | None
+    opening_price: Amount | None
+    last_price: Amount | None
+    closing_price: Amount | None
     reason: str
     rule: str
 

@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from venue.rulebooks.schema import Rulebook
 from venue.units import MAX_PRICE, MAX_QUANTITY, Day, Name, Text
 
-PositivePrice = Annotated[int, Meta(ge=1, le=MAX_PRICE)]
+PositivePrice = Annotated[int, Meta(ge=1, le=MAX_PRICE, title="price")]
 
 
 class Member(Struct, frozen=True, forbid_unknown_fields=True):
@@ -62,3 +62,18 @@ class Market(Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def calendar_name(self) -> str:
         return self.calendar or self.rulebook.calendar
+
+    def fault(self) -> tuple[str, str] | None:
+        """The first field that does not make sense, as a path such as `instruments[0].segment`, and why."""
+        for table, key, names in (
+            ("members", "code", [member.code for member in self.members]),
+            ("instruments", "symbol", [instrument.symbol for instrument in self.instruments]),
+        ):
+            firsts: dict[str, int] = {}
+            for index, name in enumerate(names):
+                if firsts.setdefault(name, index) != index:
+                    return f"{table}[{index}].{key}", f"{name!r} is given twice"
+        for index, instrument in enumerate(self.instruments):
+            if misfit := instrument.misfit(self.rulebook):
+                return f"instruments[{index}].{misfit[0]}", misfit[1]
+        return None

@@ -88,6 +88,6 @@ REASONS: Final[dict[str, str]] = {
     "resumption_too_early": "trading cannot resume until the wait after the cancellation decision is over",
     # Setting up
     "already_defined": "this has been defined already",
-    "instrument_invalid": "the instrument does not fit the rulebook",
+    "market_invalid": "the members or instruments repeat, or do not fit the rulebook",
     "calendar_invalid": "the calendar does not follow on from the one in force",
 }

@@ -23,14 +23,18 @@ DAY_NS: Final = 86_400_000_000_000
 MAX_PRICE: Final = 1_000_000_000_000_000  # 1,000,000,000 currency units
 MAX_QUANTITY: Final = 1_000_000_000_000
 MAX_DAY: Final = 84_005  # 2199-12-31
+MAX_JUMP_DAYS: Final = 800  # from one command to the next
 NEVER: Final = 7_258_118_400_000_000_000  # 2200-01-01
 MAX_NAME_LENGTH: Final = 64
 MAX_TEXT_LENGTH: Final = 500
 
-Price = Annotated[int, Meta(ge=0, le=MAX_PRICE)]
+# The titles tell readers and views how a number is written as text.
+Price = Annotated[int, Meta(ge=0, le=MAX_PRICE, title="price")]
 Quantity = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
-Instant = Annotated[int, Meta(ge=0, lt=NEVER)]
-Day = Annotated[int, Meta(ge=0, le=MAX_DAY)]
+Instant = Annotated[int, Meta(ge=0, lt=NEVER, title="instant")]
+Day = Annotated[int, Meta(ge=0, le=MAX_DAY, title="day")]
+Amount = Annotated[int, Meta(title="price")]  # what the machine works out needs no limits of its own
+Time = Annotated[int, Meta(title="instant")]
 Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_LENGTH)]
 Text = Annotated[str, Meta(max_length=MAX_TEXT_LENGTH)]
 

@@ -1,0 +1,168 @@
+"""Orders, and the ladders that queue them by price and then by time.
+
+A ladder sorts by rank, where higher is better: a price on a ladder that favours high prices, its negative on
+the other kind, and `UNPRICED`, above both, for an order with no limit. So one piece of code serves both sides.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from venue.commands import Origin
+from venue.terms import OrderType, Place, Side, Validity
+
+UNPRICED: Final = 1 << 60
+
+
+class Order:
+    def __init__(self, number: int, member: str, id: str, instrument: str, side: Side) -> None:
+        self.number = number
+        self.member = member
+        self.id = id
+        self.instrument = instrument
+        self.side: Side = side
+        self.is_buy = side == "buy"
+
+        self.type: OrderType = "limit"
+        self.validity: Validity = "day"
+        self.quantity = 0
+        self.price: int | None = None
+        self.stop_price: int | None = None
+        self.peak: int | None = None
+        self.expires_on: int | None = None
+        self.expires_at: int | None = None
+        self.origin: Origin | None = None
+
+        self.remaining = 0
+        self.shown = 0
+        self.entry_day = 0
+        self.accepted = 0  # its rank in order of acceptance
+        self.priority = 0  # its rank in order of disclosure, which an iceberg renews with each peak
+        self.trades_before: int | None = None  # the venue's trades before its entry; None once it has traded
+        self.triggered_by = 0  # for a stop limit order, the sequence number of the command that triggered it
+
+        self.place: Place = "incoming"
+        self.level: Level | None = None
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+
+    def next_peak(self) -> int:
+        peak = self.peak
+        return self.remaining if peak is None or peak > self.remaining else peak
+
+
+class Level:
+    """The queue at one price, as a linked list, so that an order leaves from the middle in constant time."""
+
+    def __init__(self, rank: int) -> None:
+        self.rank = rank
+        self.total = 0  # hidden volume included
+        self.first: Order | None = None
+        self.last: Order | None = None
+
+
+class Ladder:
+    def __init__(self, highest_first: bool) -> None:
+        self.sign = 1 if highest_first else -1
+        self.levels: list[Level] = []  # the best is last, where the list changes cheaply
+        self._by_rank: dict[int, Level] = {}
+        # `volume_from` is asked about nearby ranks again and again, so its last answer is kept up to date.
+        self._asked_rank = UNPRICED
+        self._asked_volume = 0
+
+    def rank(self, price: int | None) -> int:
+        return UNPRICED if price is None else price * self.sign
+
+    def price(self, level: Level) -> int:
+        return level.rank * self.sign
+
+    def best(self) -> Level | None:
+        return self.levels[-1] if self.levels else None
+
+    def add(self, order: Order, price: int | None) -> None:
+        """Queue the order by its priority, which nearly always means at the back."""
+        rank = self.rank(price)
+        level = self._by_rank.get(rank)
+        if level is None:
+            level = self._by_rank[rank] = Level(rank)
+            self.levels.insert(self.position(rank), level)
+        ahead = level.last
+        behind: Order | None = None
+        while ahead is not None and ahead.priority > order.priority:
+            behind = ahead
+            ahead = ahead.ahead
+        _link(level, ahead, order)
+        _link(level, order, behind)
+        order.level = level
+        self._count(level, order.remaining)
+
+    def remove(self, order: Order) -> None:
+        level = order.level
+        assert level is not None
+        _link(level, order.ahead, order.behind)
+        order.level = order.ahead = order.behind = None
+        self._count(level, -order.remaining)
+        if level.first is None:
+            del self._by_rank[level.rank]
+            self.levels.pop(self.position(level.rank))
+
+    def resize(self, order: Order, remaining: int) -> None:
+        """Change what is left of a queued order, which keeps its place."""
+        level = order.level
+        assert level is not None
+        self._count(level, remaining - order.remaining)
+        order.remaining = remaining
+
+    def position(self, rank: int) -> int:
+        """How many levels rank below `rank`."""
+        levels = self.levels
+        low = 0
+        high = len(levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if levels[middle].rank < rank:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def volume_from(self, rank: int) -> int:
+        """All the volume at `rank` or better, in time proportional to the levels passed since the last call."""
+        was = self.position(self._asked_rank)
+        now = self.position(rank)
+        for index in range(now, was):
+            self._asked_volume += self.levels[index].total
+        for index in range(was, now):
+            self._asked_volume -= self.levels[index].total
+        self._asked_rank = rank
+        return self._asked_volume
+
+    def orders(self) -> list[Order]:
+        """Every order, in priority order."""
+        orders: list[Order] = []
+        for level in reversed(self.levels):
+            order = level.first
+            while order is not None:
+                orders.append(order)
+                order = order.behind
+        return orders
+
+    def _count(self, level: Level, quantity: int) -> None:
+        level.total += quantity
+        if level.rank >= self._asked_rank:
+            self._asked_volume += quantity
+
+
+def _link(level: Level, ahead: Order | None, behind: Order | None) -> None:
+    if ahead is None:
+        level.first = behind
+    else:
+        ahead.behind = behind
+    if behind is None:
+        level.last = ahead
+    else:
+        behind.ahead = ahead
+
+
+def by_acceptance(order: Order) -> int:
+    return order.accepted

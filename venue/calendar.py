@@ -1,0 +1,63 @@
+"""Trading days and local time, known only from what the journal says of them."""
+
+from bisect import bisect_right
+from itertools import pairwise
+
+from msgspec import Struct
+
+from venue.commands import ExtendCalendar
+from venue.units import DAY_NS, SECOND_NS
+
+
+class Calendar(Struct):
+    last_day: int = -1
+    closed_days: list[int] = []
+    offset_starts: list[int] = []
+    offset_seconds: list[int] = []
+
+    @property
+    def known(self) -> bool:
+        return bool(self.offset_starts)
+
+    def extend(self, command: ExtendCalendar) -> bool:
+        """Take in the next stretch of days, unless it does not follow on from the last."""
+        starts = self.offset_starts + [start for start, _ in command.offsets]
+        if (
+            not starts
+            or any(earlier >= later for earlier, later in pairwise(starts))
+            or (self.known and command.first_day != self.last_day + 1)
+            or not all(command.first_day <= day <= command.last_day for day in (command.last_day, *command.closed_days))
+        ):
+            return False
+        self.last_day = command.last_day
+        self.closed_days += sorted(command.closed_days)
+        self.offset_starts = starts
+        self.offset_seconds += [seconds for _, seconds in command.offsets]
+        return True
+
+    def is_trading_day(self, day: int) -> bool:
+        index = bisect_right(self.closed_days, day)
+        return index == 0 or self.closed_days[index - 1] != day
+
+    def trading_day_after(self, day: int, count: int = 1) -> int:
+        while count:
+            day += 1
+            count -= self.is_trading_day(day)
+        return day
+
+    def offset_ns(self, at: int) -> int:
+        if not self.known:
+            return 0
+        return self.offset_seconds[max(bisect_right(self.offset_starts, at) - 1, 0)] * SECOND_NS
+
+    def day_at(self, at: int) -> int:
+        return (at + self.offset_ns(at)) // DAY_NS
+
+    def instant(self, day: int, time_ns: int = 0) -> int:
+        """When the local clock shows `time_ns` on `day`."""
+        local = day * DAY_NS + time_ns
+        return local - self.offset_ns(local - self.offset_ns(local))
+
+    def day_end(self, day: int) -> int:
+        """The last nanosecond of `day`."""
+        return self.instant(day + 1) - 1

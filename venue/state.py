@@ -1,0 +1,138 @@
+"""The state as plain data. A snapshot is one `VenueState`; the machine uses the rarely changed parts as they are."""
+
+from msgspec import Struct
+
+from venue.calendar import Calendar
+from venue.commands import Origin
+from venue.events import Traded
+from venue.market import Instrument, Market
+from venue.terms import OrderType, Phase, Place, Side, SuspendedOrders, Validity
+
+
+class OrderState(Struct, array_like=True, gc=False):
+    number: int
+    member: str
+    id: str
+    side: Side
+    type: OrderType
+    validity: Validity
+    quantity: int
+    price: int | None
+    stop_price: int | None
+    peak: int | None
+    expires_on: int | None
+    expires_at: int | None
+    remaining: int
+    shown: int
+    entry_day: int
+    accepted: int
+    priority: int
+    trades_before: int | None
+    triggered_by: int
+    place: Place
+    origin: Origin | None
+
+
+class Collars(Struct, frozen=True, array_like=True):
+    reference: int | None = None
+    lower: int | None = None
+    upper: int | None = None
+
+
+class Halt(Struct):
+    before: Collars
+    direction: int  # 1 past the upper collar, -1 past the lower, 0 when the chairman called it
+    ends_at: int | None  # None in additional halting
+
+
+class Suspension(Struct):
+    orders: SuspendedOrders
+    for_cancellation: bool = False
+
+
+class Session(Struct):
+    """Where an instrument stands in its day."""
+
+    day: int = -1  # when it last opened
+    is_open: bool = False
+    step: int = -1  # the last step of today's schedule that came due
+    wanted: Phase = "closed"  # by the schedule or the chairman; a halt or a suspension overrides it
+    held: bool = False  # the chairman's phase stands against the schedule
+    before_opening: bool = False  # the next call to end is the opening auction
+    halt: Halt | None = None
+    suspension: Suspension | None = None
+    resume_from: int = 0
+    opening_reference: int | None = None
+    collars_ready: bool = False  # the chairman has set the next session's
+    opened_by_auction: bool = False
+    closing_price: int | None = None
+    net_changes: int = 0
+    omit_basic_halting: bool = False
+    top: int | None = None
+    tov: int | None = None
+
+
+class Print(Struct, array_like=True, gc=False):
+    """A trade that is recent enough to be the ground of a request for cancellation."""
+
+    at: int
+    sequence: int
+    trade: Traded
+    buy_trades_before: int | None  # as on the order, so None unless this is its first trade
+    sell_trades_before: int | None
+    buy_triggered_by: int
+    sell_triggered_by: int
+
+
+class Stretch(Struct, array_like=True):
+    """Consecutive trades that can only ever be cancelled together."""
+
+    first_trade: int
+    last_trade: int
+    first_price: int
+    last_price: int
+    volumes: dict[str, int]  # by member, bought plus sold
+    auction_members: list[str]
+
+
+class Request(Struct):
+    """A request to cancel trades, until the last time for deciding on it."""
+
+    applicant: str
+    trades: Stretch
+    consent_until: int
+    board_until: int
+    consenting: list[str]
+    obtained_at: int | None = None
+    denied: bool = False  # only the Board can still grant it
+
+
+class TapeState(Struct):
+    older: list[Stretch]
+    recent: list[Print]
+    compact_at: int
+    request: Request | None
+
+
+class ListingState(Struct):
+    instrument: Instrument
+    phase: Phase
+    session: Session
+    collars: Collars
+    opening_price: int | None
+    last_price: int | None
+    orders: list[OrderState]  # each queue in priority order
+    tape: TapeState
+
+
+class VenueState(Struct):
+    market: Market
+    calendar: Calendar
+    sequence: int
+    now: int
+    day: int
+    orders: int
+    trades: int
+    priorities: int
+    timers: list[tuple[int, int, int]]
+    listings: list[ListingState]

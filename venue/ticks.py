@@ -1,0 +1,45 @@
+"""The grid of valid prices."""
+
+from venue.market import Instrument
+from venue.rulebooks.schema import Rulebook
+
+
+class Ticks:
+    """Rows of prices, each with its tick. A row starts on a multiple of the ticks on both sides of it."""
+
+    def __init__(self, rulebook: Rulebook, instrument: Instrument) -> None:
+        band = instrument.liquidity_band or rulebook.segments[instrument.segment].liquidity_band
+        self._starts: list[int] = [0]
+        self._ticks: list[int] = [instrument.tick or 1]
+        if instrument.tick is None and band is not None:
+            self._starts = [int(row.start) for row in rulebook.tick_table]
+            self._ticks = [int(row.ticks[band - 1]) for row in rulebook.tick_table]
+        self._row = 0  # prices keep to a narrow range, so each search starts where the last one ended
+
+    def tick_at(self, price: int) -> int:
+        starts = self._starts
+        row = self._row
+        while row and price < starts[row]:
+            row -= 1
+        while row + 1 < len(starts) and price >= starts[row + 1]:
+            row += 1
+        self._row = row
+        return self._ticks[row]
+
+    def floor(self, price: int) -> int:
+        return price - price % self.tick_at(price)
+
+    def ceiling(self, price: int) -> int:
+        return price + -price % self.tick_at(price)
+
+    def nearest(self, numerator: int, denominator: int = 1) -> int:
+        """The valid price nearest to a fraction, halves up."""
+        below = self.floor(numerator // denominator)
+        above = below + self.tick_at(below)
+        return above if 2 * numerator >= (below + above) * denominator else below
+
+    def above(self, price: int) -> int:
+        return self.ceiling(price + 1)
+
+    def below(self, price: int) -> int:
+        return self.floor(price - 1)
