@@ -6,7 +6,7 @@ from itertools import pairwise
 from msgspec import Struct
 
 from venue.commands import ExtendCalendar
-from venue.units import DAY_NS, SECOND_NS
+from venue.units import DAY_NS, MINUTE_NS, SECOND_NS, date_of
 
 
 class Calendar(Struct):
@@ -61,3 +61,12 @@ class Calendar(Struct):
     def day_end(self, day: int) -> int:
         """The last nanosecond of `day`."""
         return self.instant(day + 1) - 1
+
+    def time_text(self, at: int) -> str:
+        """ISO 8601 in local time, to the nanosecond."""
+        offset = self.offset_ns(at)
+        day, time_ns = divmod(at + offset, DAY_NS)
+        seconds, fraction = divmod(time_ns, SECOND_NS)
+        hours, minutes = divmod(abs(offset) // MINUTE_NS, 60)
+        clock = f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}.{fraction:09d}"
+        return f"{date_of(day)}T{clock}{'-' if offset < 0 else '+'}{hours:02d}:{minutes:02d}"

@@ -1,0 +1,161 @@
+"""The bytes of a frame and of a snapshot. docs/journal.md describes them for other readers."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from hashlib import sha256
+from typing import Final, NamedTuple
+
+import msgspec
+
+from journal.errors import Damage
+from venue.codec import decode_commands, decode_events, encode
+from venue.commands import Command
+from venue.events import Event
+
+MARK: Final = b"VENUEFR1"
+NO_SOURCE: Final = bytes(32)
+
+_OUTER: Final = struct.Struct(">8s32sI")  # mark, hash, size of the compressed body
+_HASHED: Final = struct.Struct(">32sQQqqII32s")
+_SNAPSHOT: Final = struct.Struct(">Qq32s")
+HEADER_SIZE: Final = _OUTER.size + _HASHED.size
+SNAPSHOT_HEADER_SIZE: Final = 32 + _SNAPSHOT.size
+_COMPRESSION: Final = 1
+
+
+class Link(NamedTuple):
+    """A point on the chain: the last record of a frame, and the hash that covers everything up to it."""
+
+    sequence: int
+    hash: bytes
+
+
+GENESIS: Final = Link(0, bytes(32))
+
+
+class Record(msgspec.Struct, frozen=True):
+    sequence: int
+    command: Command
+    events: list[Event]
+
+
+class Header(NamedTuple):
+    hash: bytes
+    packed_size: int
+    previous: bytes
+    first: int
+    last: int
+    first_at: int
+    last_at: int
+    commands_size: int
+    events_size: int
+    source: bytes  # on the last frame of an append, the digest of the commands that were given
+
+    @property
+    def link(self) -> Link:
+        return Link(self.last, self.hash)
+
+
+class Frame(NamedTuple):
+    """A frame whose hash has been checked."""
+
+    header: Header
+    command_bytes: bytes
+    event_bytes: bytes
+
+    def commands(self) -> list[Command]:
+        try:
+            commands = decode_commands(self.command_bytes)
+        except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
+            raise _damage(self.header.first, f"its commands cannot be read ({error})") from None
+        if len(commands) != self.header.last - self.header.first + 1:
+            raise _damage(self.header.first, "it does not hold as many commands as it says")
+        return commands
+
+    def events(self) -> list[list[Event]]:
+        try:
+            events = decode_events(self.event_bytes)
+        except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
+            raise _damage(self.header.first, f"its events cannot be read ({error})") from None
+        if len(events) != self.header.last - self.header.first + 1:
+            raise _damage(self.header.first, "it does not hold events for each command")
+        return events
+
+    def records(self) -> Iterator[Record]:
+        return map(Record, range(self.header.first, self.header.last + 1), self.commands(), self.events())
+
+
+class Snapshot(NamedTuple):
+    link: Link
+    at: int
+    state: bytes
+
+
+def seal(after: Link, commands: list[Command], events: list[list[Event]], source: bytes) -> tuple[Link, bytes]:
+    command_bytes, event_bytes = encode(commands), encode(events)
+    last = after.sequence + len(commands)
+    times = commands[0].at, commands[-1].at
+    hashed = _HASHED.pack(after.hash, after.sequence + 1, last, *times, len(command_bytes), len(event_bytes), source)
+    body = command_bytes + event_bytes
+    digest = _hash(hashed, body)
+    packed = zlib.compress(body, _COMPRESSION)
+    return Link(last, digest), _OUTER.pack(MARK, digest, len(packed)) + hashed + packed
+
+
+def read_header(data: bytes) -> Header | None:
+    """The header as stored, not yet checked."""
+    if len(data) < HEADER_SIZE or not data.startswith(MARK):
+        return None
+    return Header(*_OUTER.unpack_from(data)[1:], *_HASHED.unpack_from(data, _OUTER.size))
+
+
+def unseal(data: bytes, expected_first: int) -> Frame:
+    header = read_header(data)
+    if header is None:
+        raise _damage(expected_first, "it has no header")
+    size = header.commands_size + header.events_size
+    body = _inflate(data[HEADER_SIZE:], size)
+    sound = len(data) == HEADER_SIZE + header.packed_size and body is not None and len(body) == size
+    if body is None or not sound or _hash(data[_OUTER.size : HEADER_SIZE], body) != header.hash:
+        raise _damage(expected_first, "its contents do not match its hash")
+    return Frame(header, body[: header.commands_size], body[header.commands_size :])
+
+
+def pack_snapshot(snapshot: Snapshot) -> bytes:
+    header = _SNAPSHOT.pack(snapshot.link.sequence, snapshot.at, snapshot.link.hash)
+    body = header + zlib.compress(snapshot.state, _COMPRESSION)
+    return sha256(body).digest() + body
+
+
+def snapshot_position(data: bytes) -> tuple[int, int] | None:
+    """A snapshot's sequence number and time as stored, not yet checked."""
+    return _SNAPSHOT.unpack_from(data, 32)[:2] if len(data) >= SNAPSHOT_HEADER_SIZE else None
+
+
+def unpack_snapshot(data: bytes) -> Snapshot | None:
+    """None if it is damaged."""
+    if len(data) < SNAPSHOT_HEADER_SIZE or sha256(data[32:]).digest() != data[:32]:
+        return None
+    sequence, at, head = _SNAPSHOT.unpack_from(data, 32)
+    state = _inflate(data[SNAPSHOT_HEADER_SIZE:], 1 << 32)
+    return None if state is None else Snapshot(Link(sequence, head), at, state)
+
+
+def _hash(header: bytes, body: bytes) -> bytes:
+    digest = sha256(header)
+    digest.update(body)
+    return digest.digest()
+
+
+def _inflate(packed: bytes, most: int) -> bytes | None:
+    inflater = zlib.decompressobj()
+    try:
+        body = inflater.decompress(packed, most + 1)
+    except zlib.error:
+        return None
+    return body if inflater.eof and not inflater.unused_data else None
+
+
+def _damage(sequence: int, cause: str) -> Damage:
+    return Damage(f"the frame that starts at record {sequence} is damaged: {cause}", sequence)
