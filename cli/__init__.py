@@ -1,0 +1,1 @@
+"""The `venue` program. It reads people's files and prints results; no rule lives here."""

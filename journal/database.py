@@ -93,6 +93,15 @@ class Database:
                 self._reconnect_to_write()
             _commit(self._environment, appended, replaced)
 
+    def copy_to(self, folder: Path) -> None:
+        with self._reading():  # this catches up with a map that has grown
+            pass
+        with self._lock:
+            try:
+                self._environment.copy(str(folder), compact=True)
+            except lmdb.Error as error:
+                raise JournalError(f"cannot be copied (is the disk full?): {error}") from None
+
     def _reconnect_to_write(self) -> None:
         self._environment.close()
         self._writable = True
@@ -137,7 +146,7 @@ class Database:
             with self._reading():
                 before = self._environment.info()["last_txnid"]
                 try:
-                    faults = structure.verify(str(self._folder / DATA_FILE))
+                    faults = structure.verify(str(self._folder / DATA_FILE))  # type: ignore[no-untyped-call]
                 except (structure.VerifyError, ValueError, IndexError, OverflowError, MemoryError) as error:
                     faults = [str(error)]
                 if not faults:

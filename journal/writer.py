@@ -65,7 +65,7 @@ class Writer(Closing):
     def _prepare(self) -> None:
         folder = self.folder
         # A folder that exists may be a mount point, which nothing can be renamed onto.
-        staging = folder if folder.exists() else folder.with_name(f".{folder.name}.unfinished")
+        staging = folder if folder.exists() else unfinished_name(folder)
         if not folder.exists():
             staging.mkdir(parents=True, exist_ok=True)
         if staging.is_dir():
@@ -83,11 +83,11 @@ class Writer(Closing):
         unfinished.unlink(missing_ok=True)
         write_new_file(unfinished, frames, replaced)
         unfinished.rename(staging / DATA_FILE)
-        _sync(staging)
+        sync(staging)
         if staging != self.folder:
             staging.rename(self.folder)
         self._staging = None
-        _sync(self.folder.absolute().parent)
+        sync(self.folder.absolute().parent)
 
     def _take_lock(self, folder: Path) -> None:
         """The lock is on the folder itself. It follows a rename, and goes when its process does."""
@@ -100,8 +100,13 @@ class Writer(Closing):
             raise
 
 
-def _sync(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
+def unfinished_name(path: Path) -> Path:
+    """Where something is built before it is renamed to `path`."""
+    return path.with_name(f".{path.name}.unfinished")
+
+
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:

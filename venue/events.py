@@ -51,9 +51,10 @@ class Modified(_Event, frozen=True, tag="modified"):
 
 
 class Triggered(_Event, frozen=True, tag="triggered"):
-    """A stop order became a limit order, or with no limit a fill-and-kill market order."""
+    """A stop order became a limit order, or with no limit a market order, with this validity."""
 
     number: int
+    validity: Validity
 
 
 class Cancelled(_Event, frozen=True, tag="cancelled"):

@@ -72,7 +72,7 @@ def _trigger_stops(listing: Listing, price: int) -> None:
             stop.type = "limit"
             stop.triggered_by = listing.floor.sequence
         listing.put(stop, "triggered")
-        listing.floor.events.append(Triggered(stop.number))
+        listing.floor.events.append(Triggered(stop.number, stop.validity))
 
 
 def _first_reached(stops: Ladder, price: int) -> Order | None:

@@ -1,0 +1,71 @@
+"""The program's commands in one place, and what it does when something goes wrong."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from cli import custody, run, views
+from cli.errors import InputError
+from cli.terminal import say, warn
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        from venue import machine
+
+        build = "uncompiled" if machine.__file__.endswith(".py") else "compiled with mypyc"
+        say(f"venue {version('venue')} ({build})")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and the build.")
+    ] = False,
+) -> None:
+    """An event-sourced trading venue that follows the Warsaw Stock Exchange group's published rulebooks."""
+
+
+def _guarded(command: Callable[..., Any]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+            sys.stdout.flush()
+        except BrokenPipeError:  # the reader has seen enough, as with `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except InputError as error:
+            warn(*error.args)
+            raise typer.Exit(2) from None
+        except OSError as error:
+            warn(f"{error.filename or 'output'}: {error.strerror or error}")
+            raise typer.Exit(2) from None
+
+    return guarded
+
+
+def _add(panel: str, *commands: Callable[..., Any]) -> None:
+    for command in commands:
+        app.command(rich_help_panel=panel)(_guarded(command))
+
+
+_add("Run a day", run.run)
+_add("See what happened", views.summary, views.status, views.book, views.trades, views.top)
+_add("Audit", views.orders, views.history, views.notes, views.log)
+_add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    app(prog_name="venue")

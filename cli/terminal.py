@@ -1,0 +1,58 @@
+"""Talking to a person: text that cannot act on the terminal, messages, and progress."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Final
+
+if TYPE_CHECKING:
+    from replay.progress import Progress
+
+_PATIENCE_SECONDS: Final = 0.4  # work that is done sooner shows no bar
+
+
+def safe(text: str) -> str:
+    """Control characters, and others that do not print, as escapes."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(safe(line))
+
+
+def warn(*lines: str) -> None:
+    for line in lines:
+        print(f"venue: {safe(line)}", file=sys.stderr)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+@contextmanager
+def progress(label: str) -> Iterator["Progress"]:
+    """Gives a function to call with the share done. It draws a bar on a terminal, and elsewhere nothing."""
+    started = monotonic()
+    bar = None
+
+    def update(done: float) -> None:
+        nonlocal bar
+        if bar is None and sys.stderr.isatty() and monotonic() - started > _PATIENCE_SECONDS:
+            from rich.console import Console
+            from rich.progress import Progress as Bar
+
+            bar = Bar(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            bar.add_task(label, total=1)
+            bar.start()
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done)
+
+    try:
+        yield update
+    finally:
+        if bar is not None:
+            bar.stop()

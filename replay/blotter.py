@@ -1,0 +1,85 @@
+"""The open orders, followed through the recorded events alone."""
+
+from venue.commands import Command, Modify, Origin, Submit
+from venue.events import Accepted, Booked, Cancelled, Event, Expired, Modified, Traded, Triggered
+from venue.state import OrderState
+from venue.terms import OrderType, Side, Validity
+
+
+class Ticket:
+    """An order as the events so far leave it."""
+
+    def __init__(self, number: int, id: str, instrument: str, terms: Submit | OrderState, entry_day: int) -> None:
+        self.number = number
+        self.id = id
+        self.instrument = instrument
+        self.entry_day = entry_day
+        self.member: str = terms.member
+        self.side: Side = terms.side
+        self.type: OrderType = terms.type
+        self.validity: Validity = terms.validity
+        self.quantity: int = terms.quantity
+        self.price: int | None = terms.price
+        self.stop_price: int | None = terms.stop_price
+        self.peak: int | None = terms.peak
+        self.expires_on: int | None = terms.expires_on
+        self.expires_at: int | None = terms.expires_at
+        self.origin: Origin | None = terms.origin
+        self.remaining: int = terms.quantity
+        self.shown = 0  # above 0 while it is in the book
+        self.priority = 0
+
+
+class Blotter:
+    def __init__(self) -> None:
+        self.tickets: dict[int, Ticket] = {}  # by number
+        self.day = -1
+
+    def load(self, instrument: str, state: OrderState) -> None:
+        ticket = self.tickets[state.number] = Ticket(state.number, state.id, instrument, state, state.entry_day)
+        ticket.remaining = state.remaining
+        if state.place == "book":
+            ticket.shown, ticket.priority = state.shown, state.priority
+
+    def apply(self, command: Command, event: Event) -> None:
+        """Events about orders that it does not hold are passed over, so a blotter may follow only some."""
+        tickets = self.tickets
+        if type(event) is Accepted and type(command) is Submit:
+            accepted = tickets[event.number] = Ticket(
+                event.number, command.order, command.instrument, command, self.day
+            )
+            accepted.validity = event.validity
+        elif type(event) is Booked:
+            if (ticket := tickets.get(event.number)) is not None:
+                ticket.shown, ticket.priority = event.shown, event.priority
+        elif type(event) is Cancelled or type(event) is Expired:
+            if (ticket := tickets.pop(event.number, None)) is not None:
+                ticket.remaining = ticket.shown = 0
+        elif type(event) is Traded:
+            self._fill(event.buy_number, event.quantity)
+            self._fill(event.sell_number, event.quantity)
+        elif type(event) is Modified and type(command) is Modify:
+            if (ticket := tickets.get(event.number)) is not None:
+                _modify(ticket, command, event)
+        elif type(event) is Triggered and (ticket := tickets.get(event.number)) is not None:
+            ticket.stop_price = None
+            ticket.type = "market" if ticket.price is None else "limit"
+            ticket.validity = event.validity
+
+    def _fill(self, number: int, quantity: int) -> None:
+        ticket = self.tickets.get(number)
+        if ticket is not None:
+            ticket.remaining -= quantity
+            ticket.shown = max(ticket.shown - quantity, 0)
+            if not ticket.remaining:
+                del self.tickets[number]
+
+
+def _modify(ticket: Ticket, command: Modify, event: Modified) -> None:
+    ticket.quantity += event.remaining - ticket.remaining
+    ticket.remaining = event.remaining
+    ticket.shown = min(ticket.shown, event.remaining) if event.priority_kept else 0
+    ticket.price = command.price or ticket.price
+    ticket.stop_price = command.stop_price or ticket.stop_price
+    ticket.peak = command.peak or ticket.peak
+    ticket.expires_on = command.expires_on or ticket.expires_on

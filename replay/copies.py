@@ -1,0 +1,69 @@
+"""Copies of a journal: a verified backup, and the commands that make it again."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from journal import Damage, JournalError
+from journal.frames import Frame
+from journal.salvage import carve
+from journal.store import Store
+from journal.writer import sync, unfinished_name
+from replay.progress import Progress, no_progress
+from replay.verify import Verified, verify
+from venue.commands import Clock, Command, Timer
+
+
+def backup(source: Path, target: Path, progress: Progress = no_progress) -> Verified:
+    """Copy a journal as of its last commit, beside a writer if need be. `target` appears only once it verifies."""
+    staging = unfinished_name(target)
+    with Store(source) as store:
+        try:
+            shutil.rmtree(staging, ignore_errors=True)
+            staging.mkdir(parents=True)
+            store.database.copy_to(staging)
+            verified = verify(staging, store.head.hash.hex(), progress)
+            for path in (*staging.iterdir(), staging):
+                sync(path)
+            staging.rename(target)
+            sync(target.absolute().parent)
+        except OSError as error:
+            raise JournalError(f"cannot be copied to {target}: {error.strerror}") from None
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+    return verified
+
+
+class SoundPrefix:
+    """The commands that make a journal again, as far as it is sound. The sequencer adds the timers itself."""
+
+    def __init__(self, path: Path, progress: Progress = no_progress) -> None:
+        self._path = path
+        self._progress = progress
+        self.records = 0
+        self.damage: Damage | None = None
+
+    def __iter__(self) -> Iterator[Command]:
+        command = None
+        try:
+            for frame in self._frames():
+                for command in frame.commands():
+                    if not isinstance(command, Timer):
+                        yield command
+                self.records = frame.header.last
+        except Damage as damage:
+            self.damage = self.damage or damage
+        if isinstance(command, Timer):
+            yield Clock(command.at)
+
+    def _frames(self) -> Iterator[Frame]:
+        try:
+            store = Store(self._path)
+        except Damage as damage:
+            self.damage = damage
+            yield from carve(self._path)
+            return
+        with store:
+            for frame in store.frames():
+                self._progress(frame.header.last / store.head.sequence)
+                yield frame

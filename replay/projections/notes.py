@@ -1,0 +1,78 @@
+"""Contract notes (GlobalConnect § 71), one for each side of a trade."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from replay.blotter import Ticket
+from replay.picture import Picture
+from replay.projections.cancellations import Cancellations
+from replay.projections.rows import Decimal, Row, decimal
+from replay.reader import Replay
+from replay.scope import Scope
+from venue import Instrument
+from venue.commands import Origin
+from venue.events import Traded
+from venue.units import ONE, date_of, divide_half_up
+
+_CENT: Final = ONE // 100
+
+
+class NoteRow(Row):
+    trade: int  # § 71(2)(1): the number of the contract
+    date: str  # (2)
+    at: str
+    instrument: str  # (3)
+    isin: str | None
+    quantity: int  # (4)
+    price: Decimal  # (5)
+    side: str  # (6)
+    member: str  # (7)
+    order: str  # (8), with the venue's number for it and the day it was submitted
+    order_number: int
+    order_date: str
+    capacity: str  # (9): the activity type indicator
+    client: str | None
+    amount: Decimal
+    currency: str
+    settlement_date: str
+    status: str
+
+
+def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
+    cancellations = Cancellations(journal, scope)
+    instruments = {instrument.symbol: instrument for instrument in journal.market.instruments}
+    picture, records = journal.walk(scope)
+    for record in records:
+        picture.begin(record)
+        for event in record.events:
+            if type(event) is Traded:
+                for number in (event.buy_number, event.sell_number):
+                    ticket = picture.blotter.tickets[number]
+                    if scope.covers(event.instrument, ticket.member):
+                        yield _note(picture, instruments[event.instrument], event, ticket, cancellations.status(event))
+            picture.apply_event(record.command, event)
+
+
+def _note(picture: Picture, instrument: Instrument, trade: Traded, ticket: Ticket, status: str) -> NoteRow:
+    calendar, rulebook = picture.calendar, picture.market.rulebook
+    day, origin = calendar.day_at(picture.at), ticket.origin or Origin()
+    return NoteRow(
+        trade=trade.trade,
+        date=date_of(day).isoformat(),
+        at=calendar.time_text(picture.at),
+        instrument=instrument.symbol,
+        isin=instrument.isin,
+        quantity=trade.quantity,
+        price=decimal(trade.price),
+        side=ticket.side,
+        member=ticket.member,
+        order=ticket.id,
+        order_number=ticket.number,
+        order_date=date_of(ticket.entry_day).isoformat(),
+        capacity=origin.capacity,
+        client=origin.client,
+        amount=decimal(divide_half_up(trade.price * trade.quantity, _CENT) * _CENT),  # § 70
+        currency=instrument.currency or rulebook.currency,
+        settlement_date=date_of(calendar.trading_day_after(day, rulebook.settlement_days)).isoformat(),
+        status=status,
+    )
