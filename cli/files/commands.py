@@ -1,61 +1,165 @@
-"""A command file as a stream of commands."""
+"""A command file as a stream of commands, whether it holds JSON Lines, CSV or a workbook."""
 
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
+from typing import Final, TypeVar
 from zoneinfo import ZoneInfo
 
-from cli.files.faults import MAX_FAULTS, Fault, faults_of, input_error, shown
+from cli.files.csv_text import CsvRows, refuse_split_number
+from cli.files.fast_lines import FastLines
+from cli.files.faults import MAX_FAULTS, Fault, Refusal, faults_of, input_error, shown
 from cli.files.json_text import parse_json
+from cli.files.opening import is_remark, read_opening
 from cli.files.options import NO_OPTIONS, ReadOptions
-from cli.files.rows import RowReader
+from cli.files.rows import Row, RowReader
 from cli.files.source import Source, name_of, opened
+from cli.files.tables import Cells, Header, NumberedCells
+from cli.files.times import instant_text
 from cli.files.values import Reading
+from cli.files.words import trimmed
 from venue.commands import Command
 from venue.units import DAY_NS, MAX_JUMP_DAYS
 
 __all__ = ["CommandFile", "ReadOptions"]
 
+T = TypeVar("T")
+Runs = Iterator[list[Command]]  # commands travel in runs, as a generator's step costs as much as reading a field
+
+_MAX_JUMP_NS: Final = MAX_JUMP_DAYS * DAY_NS
+
 
 class CommandFile:
-    """Iterating yields commands up to the first fault, reads on to find more, and raises them as an InputError."""
+    """Iterating yields commands up to the first fault, reads on to find more, and raises them as an InputError.
+
+    `first_line` is set once a command is yielded, and `notices` is complete once the last one is.
+    """
 
     def __init__(self, path: Path, zone: ZoneInfo, options: ReadOptions = NO_OPTIONS) -> None:
         self.name = name_of(path)
         self.first_line = 0
         self.notices: list[str] = []
         self._path = path
-        self._rows = RowReader(Reading(zone, options, path.parent))
+        self._zone = zone
+        self._options = options
         self._source: Source | None = None
 
     def fraction_read(self) -> float | None:
+        """None where the size is not known, as on a pipe."""
         return None if self._source is None else self._source.fraction_read()
 
     def __iter__(self) -> Iterator[Command]:
-        faults: list[Fault] = []
-        previous = None
+        reader = _Pass(Reading(self._zone, self._options, self._path.parent))
         try:
             with opened(self._path) as self._source:
-                lines = chain.from_iterable(self._source.blocks(self._rows.reading.options.encoding))
-                for number, line in enumerate(lines, 1):
-                    if not line.strip():
-                        continue
-                    try:
-                        row = parse_json(line.decode())
-                        if not isinstance(row, dict):
-                            raise ValueError(f"expected a JSON object, not {shown(row)}")
-                        command = self._rows.command(row.items())
-                        gap, previous = 0 if previous is None else command.at - previous, command.at
-                        if not 0 <= gap <= MAX_JUMP_DAYS * DAY_NS:
-                            raise ValueError("time goes backwards or jumps")
-                    except ValueError as error:
-                        faults += faults_of(error, line=number)
-                    if len(faults) > MAX_FAULTS:
+                for run in reader.runs(self._source):
+                    if len(reader.faults) > MAX_FAULTS:
                         break
-                    if not faults:
-                        self.first_line = self.first_line or number
-                        yield command
+                    if not reader.faults:
+                        self.first_line = reader.first_line
+                        yield from run
         except ValueError as error:
-            faults += faults_of(error)
-        if faults:
-            raise input_error(self.name, faults)
+            reader.faults += faults_of(error)
+        self.notices[:] = [Fault(notice).text(self.name) for notice in reader.notices]
+        if reader.faults:
+            raise input_error(self.name, reader.faults)
+
+
+class _Pass:
+    """One reading of a file. A row's faults are collected; one that ends the reading is raised as a ValueError."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.faults: list[Fault] = []
+        self.notices: list[str] = []
+        self.first_line = 0
+        self._reading = reading
+        self._rows = RowReader(reading)
+        self._last_line = 0
+        self._last_at = 0
+
+    def runs(self, source: Source) -> Runs:
+        yield from self._workbook(source) if source.is_zip else self._text(source)
+        self.notices += source.notices
+        self.notices += [f"ignored the field {shown(key)}, as asked" for key in self._rows.ignored.values()]
+        if not self.first_line:
+            self.notices.append("holds no commands")
+
+    def _workbook(self, source: Source) -> Runs:
+        from cli.files.workbook import Workbook
+
+        workbook = Workbook(source, self._reading.options.sheet)
+        self.notices += workbook.notices
+        return self._table(workbook.rows(workbook.sheet), separator=None)
+
+    def _text(self, source: Source) -> Runs:
+        if self._reading.options.sheet is not None:
+            raise ValueError("--sheet is for an xlsx workbook, and this is not one")
+        opening = read_opening(source.blocks(self._reading.options.encoding))
+        self._note_titles(opening.titles)
+        if opening.separator is None:
+            return self._json_lines(opening.blocks, opening.line)
+        rows = CsvRows(chain.from_iterable(opening.blocks), opening.separator, opening.line)
+        return self._table(iter(rows), opening.separator)
+
+    def _note_titles(self, count: int) -> None:
+        if count:
+            self.notices.append(f"skipped {count} title row{'s' * (count > 1)}")
+
+    def _json_lines(self, blocks: Iterable[list[bytes]], first_line: int) -> Runs:
+        # The short cut knows nothing of ignoring, so it is closed once one of its own fields might be ignored.
+        fast = None if self._rows.ignores_known_field() else FastLines(self._reading, _MAX_JUMP_NS)
+        for lines in blocks:
+            index = 0
+            while index < len(lines):
+                if fast and self._last_line and (run := fast.read(lines, index, self._last_at)):
+                    index += len(run)
+                    self._last_line, self._last_at = first_line + index - 1, run[-1].at
+                    yield run
+                if index < len(lines):
+                    text = trimmed(lines[index].decode())
+                    if text and not is_remark(text):
+                        yield self._take(first_line + index, _json_row, text)
+                    index += 1
+            first_line += len(lines)
+
+    def _table(self, rows: Iterator[NumberedCells], separator: str | None) -> Runs:
+        first = list(islice(rows, 1))
+        if not first:
+            return
+        header = Header(chain(first, rows), self._rows)
+        self._note_titles(header.titles)
+
+        def named(cells: Cells) -> Row:
+            if separator == "," and len(cells) > len(header.keys):
+                refuse_split_number(cells)
+            return header.named(cells)
+
+        for line, cells in rows:
+            if len(cells) > 1 or not is_remark(str(cells[0])):
+                yield self._take(line, named, cells)
+
+    def _take(self, line: int, to_row: Callable[[T], Row], written: T) -> list[Command]:
+        try:
+            command = self._rows.command(to_row(written))
+            self._follow(line, command.at)
+        except ValueError as error:
+            self.faults += faults_of(error, line=line)
+            return []
+        return [command]
+
+    def _follow(self, line: int, at: int) -> None:
+        last_line, last_at = self._last_line, self._last_at
+        self.first_line, self._last_line, self._last_at = self.first_line or line, line, at
+        if last_line and not 0 <= at - last_at <= _MAX_JUMP_NS:
+            now, then = instant_text(at, self._reading.zone), instant_text(last_at, self._reading.zone)
+            what = "goes backwards" if at < last_at else f"jumps ahead by more than {MAX_JUMP_DAYS} days"
+            raise Refusal(Fault(f"time {what}: {now} follows {then} on line {last_line}", ("at",)))
+
+
+def _json_row(text: str) -> Row:
+    if text.startswith("["):
+        raise ValueError("expected one JSON object a line, not an array; jq -c '.[]' turns one into the other")
+    row = parse_json(text)
+    if not isinstance(row, dict):
+        raise ValueError(f"expected a JSON object, not {shown(row)}")
+    return row.items()

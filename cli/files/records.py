@@ -73,6 +73,8 @@ class Layout:
                 if name in keys:
                     raise ValueError(f"given twice, also as {shown(keys[name])}")
                 keys[name] = key
+                if isinstance(value, values.Unreadable):
+                    raise ValueError(value.cause)
                 parts.setdefault(slot.part, {})[name] = slot.read(value, reading)
             except ValueError as error:
                 faults += faults_of(error, key)
@@ -100,6 +102,9 @@ def unwrapped(kind: inspect.Type) -> tuple[inspect.Type, str | None]:
         choices = [choice for choice in kind.types if not isinstance(choice, inspect.NoneType)]
         if len(choices) == 1:
             return unwrapped(choices[0])
+        literals = [choice.values for choice in choices if isinstance(choice, inspect.LiteralType)]
+        if len(literals) == len(choices):
+            return inspect.LiteralType(tuple(word for words in literals for word in words)), None  # type: ignore[arg-type]
     return kind, None
 
 

@@ -9,7 +9,7 @@ from cli.files.faults import MAX_FAULTS, Fault, Refusal, faults_of, shown, sugge
 from cli.files.records import Layout, Slot
 from cli.files.times import has_time_of_day, local_time
 from cli.files.values import Reading, given, time_text
-from cli.files.words import FIELD_SYNONYMS, by_spelling, spelling
+from cli.files.words import FIELD_SYNONYMS, VALUE_SYNONYMS, by_spelling, spelling
 from venue.commands import Command, SetUp, Timer
 
 Row = Iterable[tuple[str, object]]
@@ -25,6 +25,7 @@ TAGS: Final = [tag for tag, kind in _KINDS.items() if kind not in _NOT_FROM_FILE
 # What a file has and no command does.
 _FILE_FIELDS: Final = ("command", "date", "expires")
 _FILE_NAMES: Final = by_spelling(_FILE_FIELDS, FIELD_SYNONYMS)
+_TAG_SPELLINGS: Final = by_spelling(TAGS, VALUE_SYNONYMS)
 _read_tag: Final = values.word_reader(TAGS)
 
 
@@ -37,6 +38,10 @@ def layout_of(tag: str) -> Layout:
 def field_names() -> dict[str, str]:
     """Every spelling of every field of any command, and the name it stands for."""
     return by_spelling([*_FILE_FIELDS, *(name for tag in TAGS for name in layout_of(tag).slots)], FIELD_SYNONYMS)
+
+
+def is_command(word: str) -> bool:
+    return spelling(word) in _TAG_SPELLINGS
 
 
 def unknown_field(key: str) -> Fault:
@@ -55,6 +60,9 @@ class RowReader:
             return False
         self.ignored.setdefault(spelling(key), key)
         return True
+
+    def ignores_known_field(self) -> bool:
+        return bool(self._to_ignore) and not self._to_ignore.isdisjoint(field_names())
 
     def command(self, row: Row) -> Command:
         cells = [

@@ -54,7 +54,8 @@ class Source:
         return ["not UTF-8, so read as Windows-1250"] if self._guess.encoding == "cp1250" else []
 
     def fraction_read(self) -> float | None:
-        return min(self._bytes_read / self._size, 1.0) if self._size else None
+        """None for a workbook too, which is taken in whole before its first row is read."""
+        return min(self._bytes_read / self._size, 1.0) if self._size and not self.is_zip else None
 
     def whole(self, max_bytes: int) -> bytes:
         return b"".join(_limited(self._chunks, max_bytes))
@@ -122,7 +123,7 @@ def name_of(path: Path) -> str:
 
 def check_expansion(packed: int, unpacked: int) -> None:
     if unpacked > max(1 << 20, packed * MAX_EXPANSION):
-        raise ValueError(f"it unpacks to more than {MAX_EXPANSION} times its size; if that is right, unpack it first")
+        raise Refusal(Fault(f"it unpacks to more than {MAX_EXPANSION} times its size, which no real file does"))
 
 
 def _size_of(stream: BinaryIO) -> int | None:

@@ -85,6 +85,12 @@ def local_time(instant: int, zone: ZoneInfo) -> datetime:
     return datetime.fromtimestamp(instant // SECOND_NS, zone)
 
 
+def instant_text(instant: int, zone: ZoneInfo) -> str:
+    local = local_time(instant, zone)
+    fraction = f".{instant % SECOND_NS:09}".rstrip("0").rstrip(".")
+    return f"{local:%Y-%m-%d %H:%M:%S}{fraction} {local:%Z}"
+
+
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     text = " ".join(text.lower().split())
     if len(text) > _MAX_LENGTH:
