@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cli import custody, run, views
+from cli import convert, custody, run, views
 from cli.errors import InputError
 from cli.terminal import say, warn
 
@@ -63,6 +63,10 @@ _add("Run a day", run.run)
 _add("See what happened", views.summary, views.status, views.book, views.trades, views.top)
 _add("Audit", views.orders, views.history, views.notes, views.log)
 _add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
+
+_convert = typer.Typer(no_args_is_help=True, help="Turn other venues' data into files for run.")
+_convert.command()(_guarded(convert.lobster))
+app.add_typer(_convert, name="convert", rich_help_panel="Run a day")
 
 
 def main() -> None:
