@@ -74,6 +74,8 @@ class _Pass:
         self.first_line = 0
         self._reading = reading
         self._rows = RowReader(reading)
+        # The short cut would read a field that it knows, even one that is to be ignored.
+        self._fast = None if self._rows.ignores_known_field() else FastLines(reading, _MAX_JUMP_NS)
         self._last_line = 0
         self._last_at = 0
 
@@ -106,12 +108,10 @@ class _Pass:
             self.notices.append(f"skipped {count} title row{'s' * (count > 1)}")
 
     def _json_lines(self, blocks: Iterable[list[bytes]], first_line: int) -> Runs:
-        # The short cut knows nothing of ignoring, so it is closed once one of its own fields might be ignored.
-        fast = None if self._rows.ignores_known_field() else FastLines(self._reading, _MAX_JUMP_NS)
         for lines in blocks:
             index = 0
             while index < len(lines):
-                if fast and self._last_line and (run := fast.read(lines, index, self._last_at)):
+                if self._fast and self._last_line and (run := self._fast.read(lines, index, self._last_at)):
                     index += len(run)
                     self._last_line, self._last_at = first_line + index - 1, run[-1].at
                     yield run
@@ -140,7 +140,9 @@ class _Pass:
 
     def _take(self, line: int, to_row: Callable[[T], Row], written: T) -> list[Command]:
         try:
-            command = self._rows.command(to_row(written))
+            row = to_row(written)
+            clean = self._fast.read_row(row) if self._fast else None
+            command = clean or self._rows.command(row)
             self._follow(line, command.at)
         except ValueError as error:
             self.faults += faults_of(error, line=line)
@@ -162,4 +164,4 @@ def _json_row(text: str) -> Row:
     row = parse_json(text)
     if not isinstance(row, dict):
         raise ValueError(f"expected a JSON object, not {shown(row)}")
-    return row.items()
+    return list(row.items())

@@ -14,6 +14,7 @@ _MARKS: Final = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNMARKED: Final = ((rb"[^\0]\0[^\0]\0", "utf-16-le"), (rb"\0[^\0]\0[^\0]", "utf-16-be"))
 _OPTION: Final = "--encoding"
 
 # In Windows-1250 the ÓŁ of SPÓŁKA and the ĘŚ of CZĘŚĆ happen to be well-formed UTF-8, and so prove nothing.
@@ -32,8 +33,7 @@ def declared_encoding(start: bytes, option: str | None) -> str | None:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
-    unmarked_utf16 = {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}
-    return option or unmarked_utf16.get(tuple(byte == 0 for byte in start[:4]))  # type: ignore[arg-type]
+    return option or next((encoding for pattern, encoding in _UNMARKED if re.match(pattern, start)), None)
 
 
 def transcoded(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
@@ -47,9 +47,7 @@ def transcoded(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         yield decoder.decode(b"", final=True).encode()
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
-            lines += codecs.decode(
-                error.object[: error.start], error.encoding.replace("charmap", "ascii"), "replace"
-            ).count("\n")
+            lines += error.object.count(b"\n", 0, error.start)
         raise Refusal(Fault(f"not valid {encoding.removesuffix('-sig')} text", line=lines)) from None
 
 

@@ -1,4 +1,4 @@
-"""The short cut for clean JSON Lines, which mypyc compiles.
+"""The short cut for clean JSON Lines and clean table rows, which mypyc compiles.
 
 It never reports a fault: it stops at any line that it is unsure of and leaves that line to `rows`. What it does
 read, it must read exactly as `rows` would, so it parses little itself and remembers what the tolerant readers said.
@@ -11,9 +11,10 @@ import re
 from decimal import Decimal
 from typing import Any, Final
 
+from msgspec import convert
 from msgspec.structs import astuple
 
-from cli.files.clean_line import decode_line
+from cli.files.clean_line import CleanLine, decode_line
 from cli.files.times import has_time_of_day, read_day, read_instant
 from cli.files.values import Reading
 from venue.commands import Cancel, Command, Modify, Origin, Submit
@@ -22,7 +23,12 @@ from venue.units import MAX_PRICE
 _MAX_PRICES: Final = 50_000
 _SECOND_NS: Final = 1_000_000_000
 _ISO_TIME: Final = re.compile(r"([0-9-]{10}[T ][0-9]{2}:[0-9]{2}:)[0-9]{2}(?:\.[0-9]+)?(|Z|[+-][0-9]{2}:[0-9]{2})")
+_QUANTITIES: Final = frozenset(("quantity", "peak", "min_quantity"))
+_TRUTHS: Final = frozenset(("confirmed", "direct_access", "liquidity_provision"))
+_TRUTH_WORDS: Final = {"true": True, "false": False}
 _SECONDS_START: Final = 17
+_FRACTION_START: Final = 20
+_SCALES: Final = tuple(10 ** (9 - places) for places in range(10))
 _ZERO: Final = 48
 _POINT: Final = 46
 _SPACE: Final = 32
@@ -50,10 +56,11 @@ class FastLines:
     def read(self, lines: list[bytes], start: int, previous_at: int) -> list[Command]:
         """The commands of the clean lines from `start` on, for as long as their times follow on from `previous_at`."""
         commands: list[Command] = []
+        decode, to_tuple = decode_line, astuple  # looked up once
         try:
             for index in range(start, len(lines)):
                 line = lines[index]
-                fields: tuple[Any, ...] = astuple(decode_line(line))
+                fields: tuple[Any, ...] = to_tuple(decode(line))
                 at = self._instant(fields[0])
                 if not 0 <= at - previous_at <= self._max_jump_ns:
                     break
@@ -62,6 +69,15 @@ class FastLines:
         except (ValueError, RecursionError):  # msgspec's errors are ValueErrors too
             pass
         return commands
+
+    def read_row(self, row: list[tuple[str, object]]) -> Command | None:
+        """The command of a table's row, if the row is clean."""
+        try:
+            typed = {key: _typed(key, cell) for key, cell in row}
+            fields: tuple[Any, ...] = astuple(convert(typed, CleanLine))
+            return self._command(self._instant(fields[0]), fields, len(row))
+        except ValueError:
+            return None
 
     def _command(self, at: int, fields: tuple[Any, ...], written: int) -> Command:
         command: str = fields[1]
@@ -105,7 +121,7 @@ class FastLines:
     def _price(self, value: object) -> Any:
         if value is None:
             return None
-        _require(isinstance(value, str) or type(value) is int or isinstance(value, Decimal))
+        _require(isinstance(value, str) or type(value) is int or type(value) is Decimal)
         price: object = self._prices.get(value)
         if price is None:
             if len(self._prices) >= _MAX_PRICES:
@@ -119,6 +135,16 @@ class FastLines:
         return read_day(text, self._reading.options), None
 
 
+def _typed(key: str, cell: object) -> object:
+    """msgspec's own lax mode would take the quantity 1.000 for 1, and the id null for no id."""
+    if isinstance(cell, str):
+        if key in _QUANTITIES and cell.isascii() and cell.isdigit():
+            return int(cell)
+        if key in _TRUTHS:
+            return _TRUTH_WORDS.get(cell, cell)
+    return cell
+
+
 def _origin(fields: tuple[Any, ...], written: int) -> Origin:
     _require(_count(fields, _MODIFY_END, _SUBMIT_END) == written)
     return Origin(
@@ -129,19 +155,24 @@ def _origin(fields: tuple[Any, ...], written: int) -> Origin:
 
 def _within_minute(text: str, end: int) -> int:
     """The nanoseconds that `SS` or `SS.fffffffff` before `end` stand for, or -1."""
-    length = end - _SECONDS_START
-    if length != 2 and not (4 <= length <= 12 and ord(text[_SECONDS_START + 2]) == _POINT):
+    places = end - _FRACTION_START
+    if places != -1 and not (1 <= places <= 9 and ord(text[_FRACTION_START - 1]) == _POINT):
         return -1
-    nanoseconds = 0
-    unit = 10 * _SECOND_NS
-    for index in range(_SECONDS_START, end):
-        if index != _SECONDS_START + 2:
-            digit = ord(text[index]) - _ZERO
-            if not 0 <= digit <= 9:
-                return -1
-            nanoseconds += digit * unit
-            unit //= 10
-    return nanoseconds if nanoseconds < 60 * _SECOND_NS else -1
+    seconds, fraction = _digits(text, _SECONDS_START, _SECONDS_START + 2), _digits(text, _FRACTION_START, end)
+    if not 0 <= seconds < 60 or fraction < 0:
+        return -1
+    return seconds * _SECOND_NS + (fraction * _SCALES[places] if fraction else 0)
+
+
+def _digits(text: str, start: int, end: int) -> int:
+    """Compiled, this is several times faster than slicing and `int`."""
+    number = 0
+    for index in range(start, end):
+        digit = ord(text[index]) - _ZERO
+        if not 0 <= digit <= 9:
+            return -1
+        number = number * 10 + digit
+    return number
 
 
 def _name(value: Any) -> Any:

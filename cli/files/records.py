@@ -73,8 +73,6 @@ class Layout:
                 if name in keys:
                     raise ValueError(f"given twice, also as {shown(keys[name])}")
                 keys[name] = key
-                if isinstance(value, values.Unreadable):
-                    raise ValueError(value.cause)
                 parts.setdefault(slot.part, {})[name] = slot.read(value, reading)
             except ValueError as error:
                 faults += faults_of(error, key)
@@ -104,7 +102,7 @@ def unwrapped(kind: inspect.Type) -> tuple[inspect.Type, str | None]:
             return unwrapped(choices[0])
         literals = [choice.values for choice in choices if isinstance(choice, inspect.LiteralType)]
         if len(literals) == len(choices):
-            return inspect.LiteralType(tuple(word for words in literals for word in words)), None  # type: ignore[arg-type]
+            return inspect.LiteralType(tuple(word for words in literals for word in words)), None
     return kind, None
 
 

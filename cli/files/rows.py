@@ -1,6 +1,5 @@
 """Turns one row of a command file, a JSON object or a table's line, into a command."""
 
-from collections.abc import Iterable
 from functools import cache
 from typing import Final, get_args
 
@@ -12,7 +11,7 @@ from cli.files.values import Reading, given, time_text
 from cli.files.words import FIELD_SYNONYMS, VALUE_SYNONYMS, by_spelling, spelling
 from venue.commands import Command, SetUp, Timer
 
-Row = Iterable[tuple[str, object]]
+Row = list[tuple[str, object]]
 Field = tuple[str, str, object]  # our name for it, the file's, and its value
 
 _KINDS: Final = {str(kind.__struct_config__.tag): kind for kind in get_args(Command)}
@@ -126,7 +125,7 @@ class RowReader:
 
 def _with_date(at: Field, date: Field) -> Field:
     """Spreadsheets often keep the date and the time of day in two columns."""
-    return "at", f"{date[1]} and {at[1]}", f"{time_text(date[2])} {time_text(at[2])}"
+    return "at", f"{date[1]} and {at[1]}", f"{time_text(date[2]).removesuffix('T00:00:00')} {time_text(at[2])}"
 
 
 def _why_no_command(word: object) -> ValueError | None:

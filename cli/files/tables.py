@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Final
+from typing import Final, NamedTuple
 
 from cli.files.faults import MAX_FAULTS, Fault, Refusal, shown
-from cli.files.rows import RowReader, field_names, is_command, unknown_field
+from cli.files.rows import Row, RowReader, field_names, is_command, unknown_field
 from cli.files.values import given
 from cli.files.words import spelling, trimmed
 
@@ -15,19 +15,26 @@ Cells = Sequence[object]
 NumberedCells = tuple[int, Cells]
 
 
+class Unreadable(NamedTuple):
+    """In place of a workbook's cell that has no value to give. It is a fault only if its column is read."""
+
+    cause: str
+
+
 class Header:
     def __init__(self, rows: Iterator[NumberedCells], reader: RowReader) -> None:
         """Takes `rows`, none of them blank and at least one, up to and with the header."""
         self._reader = reader
         self.line, cells, self.titles = _find_header(rows)
         self.keys = ["" if cell is None else trimmed(str(cell)) for cell in cells]
+        self._ignored = {index for index, key in enumerate(self.keys) if key and reader.ignores(key)}
         if faults := list(islice(self._faults(), MAX_FAULTS + 1)):
             raise Refusal(*(fault._replace(line=self.line) for fault in faults))
 
     def _faults(self) -> Iterator[Fault]:
         seen: dict[str, str] = {}
-        for key in self.keys:
-            if not key or self._reader.ignores(key):
+        for index, key in enumerate(self.keys):
+            if not key or index in self._ignored:
                 continue
             name = field_names().get(spelling(key))
             if name is None:
@@ -41,18 +48,27 @@ class Header:
         if "at" not in seen and "date" not in seen:
             yield Fault("the header has no such column, to give each command's time", ("at",))
 
-    def named(self, cells: Cells) -> list[tuple[str, object]]:
+    def named(self, cells: Cells) -> Row:
         """A row may stop short of the last column, as hand-typed ones do."""
         row = []
         for index, cell in enumerate(cells):
             if cell is None or cell == "":
                 continue
-            if index < len(self.keys) and self.keys[index]:
-                row.append((self.keys[index], cell))
-            elif given(cell) is not None and not self._reader.ignores(column := f"column {index + 1}"):
-                cause = f"{shown(cell)} is in {column}, which has no name: check the row's separators and quotes"
-                raise Refusal(Fault(cause, option=f"--ignore-field '{column}'"))
+            key = self.keys[index] if index < len(self.keys) else ""
+            if index in self._ignored or (not key and given(cell) is None):
+                continue
+            if isinstance(cell, Unreadable):
+                raise Refusal(Fault(cell.cause, (key or _column(index),)))
+            if key:
+                row.append((key, cell))
+            elif not self._reader.ignores(_column(index)):
+                cause = f"{shown(cell)} is in {_column(index)}, which has no name: check the separators and quotes"
+                raise Refusal(Fault(cause, option=f"--ignore-field '{_column(index)}'"))
         return row
+
+
+def _column(index: int) -> str:
+    return f"column {index + 1}"
 
 
 def fields_named(cells: Cells) -> set[str]:

@@ -167,17 +167,18 @@ def _stated_offset(text: str) -> int | None:
 def _local_offset(first: datetime, abbreviation: str | None, options: ReadOptions, text: str) -> int:
     """Seconds east of UTC at a local time, which a clock change may skip or repeat."""
     second = first.replace(fold=1)
-    if _offset(first) < _offset(second):
+    first_offset, second_offset = _offset(first), _offset(second)
+    if first_offset < second_offset:
         raise ValueError(f"{shown(text)} never happens in {first.tzinfo}: the clock change skips it")
     if abbreviation:
         for local in (first, second):
             if abbreviation == (local.tzname() or "").lower():
                 return _offset(local)
         raise ValueError(f"{shown(text)}: expected an offset such as +01:00, or the market's own {first.tzname()}")
-    if _offset(first) > _offset(second) and options.repeated_hour is None:
+    if first_offset > second_offset and options.repeated_hour is None:
         cause = f"{shown(text)} is ambiguous, as the clock change repeats that hour: add {first:%z} or {second:%z}"
         raise Refusal(Fault(cause, option="--repeated-hour first or --repeated-hour second"))
-    return _offset(second if options.repeated_hour == "second" else first)
+    return second_offset if options.repeated_hour == "second" else first_offset
 
 
 def _offset(local: datetime) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
@@ -36,12 +36,6 @@ class Reading:
         self.options = options
         self.folder = folder  # where relative paths start
         self.numbers = Numbers(options.decimal)
-
-
-class Unreadable(NamedTuple):
-    """In place of a cell that has no value to give. It is a fault only if its column is read."""
-
-    cause: str
 
 
 Reader = Callable[[object, Reading], Any]

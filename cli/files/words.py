@@ -68,7 +68,7 @@ def trimmed(text: str) -> str:
 
 def spelling(word: str) -> str:
     """What is left of a word without its letter case, accents and separators: `Stop Price` is `stopprice`."""
-    return _spelling(trimmed(word)[:_MAX_WORD_LENGTH])
+    return _spelling(word if len(word) <= _MAX_WORD_LENGTH else trimmed(word)[:_MAX_WORD_LENGTH])
 
 
 @lru_cache(maxsize=1024)

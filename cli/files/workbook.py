@@ -15,12 +15,12 @@ from openpyxl.styles.numbers import is_datetime
 
 from cli.files.faults import Fault, Refusal, shown
 from cli.files.source import Source, check_expansion
-from cli.files.tables import MAX_TITLE_ROWS, NumberedCells, is_blank, is_header
-from cli.files.values import Unreadable
+from cli.files.tables import MAX_TITLE_ROWS, NumberedCells, Unreadable, is_blank, is_header
 
-MAX_WORKBOOK_BYTES: Final = 128 << 20
-MAX_UNPACKED_BYTES: Final = 1 << 30
+MAX_WORKBOOK_BYTES: Final = 64 << 20
+MAX_UNPACKED_BYTES: Final = 512 << 20
 _MAX_ROWS: Final = 1 << 20  # Excel's own limit
+_MAX_COLUMNS: Final = 1024
 
 
 class Workbook:
@@ -39,8 +39,8 @@ class Workbook:
         """Those that are not blank."""
         results = _Results(self._data, title)
         for number, row in enumerate(_cells(self._sheets[title]), 1):
-            if number > _MAX_ROWS:
-                raise ValueError(f"the sheet has more than {_MAX_ROWS:,} rows")
+            if number > _MAX_ROWS or len(row) > _MAX_COLUMNS:
+                raise ValueError(f"the sheet has more than {_MAX_ROWS:,} rows or {_MAX_COLUMNS:,} columns")
             with _openpyxl():
                 cells = [
                     results.value(number, column) if cell.data_type == "f" else _value(cell)
