@@ -1,8 +1,10 @@
 """Talking to a person: text that cannot act on the terminal, messages, and progress."""
 
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Final
 
@@ -31,6 +33,12 @@ def warn(*lines: str) -> None:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def command_line(*words: str | Path) -> str:
+    """A call of this program that can be pasted into a shell."""
+    texts = (f"./{word}" if isinstance(word, Path) and str(word).startswith("-") else str(word) for word in words)
+    return shlex.join(["venue", *texts])
 
 
 @contextmanager
