@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cli import convert, custody, run, views
+from cli import convert, custody, player, run, starter, starter_demo, views
 from cli.errors import InputError
 from cli.terminal import say, warn
 
@@ -59,8 +59,9 @@ def _add(panel: str, *commands: Callable[..., Any]) -> None:
         app.command(rich_help_panel=panel)(_guarded(command))
 
 
+_add("Start here", starter_demo.demo, starter.init)
 _add("Run a day", run.run)
-_add("See what happened", views.summary, views.status, views.book, views.trades, views.top)
+_add("See what happened", views.summary, views.status, views.book, views.trades, views.top, player.replay)
 _add("Audit", views.orders, views.history, views.notes, views.log)
 _add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Final, NamedTuple
 from zoneinfo import ZoneInfo
 
 from typer import Argument, Exit, Option
 
 from cli.errors import InputError
-from cli.files.times import read_day, read_instant
+from cli.files.times import has_time_of_day, read_day, read_instant
 from cli.output import Format
 from cli.terminal import warn
 from journal import Damage, JournalError
@@ -72,25 +72,59 @@ def select(
         scope = scope._replace(since=calendar.instant(number), until=calendar.day_end(number))
     if at is None:
         return scope
-    if _SEQUENCE.fullmatch(at):
-        if not 1 <= int(at) <= journal.latest.sequence:
-            raise InputError(f"--at {at}: the journal's records are numbered 1 to {journal.latest.sequence}")
-        return scope._replace(sequence=int(at))
-    return scope._replace(until=min(scope.until, moment(journal, at, day, "--at")))
+    if (sequence := _sequence(journal, at, "--at")) is not None:
+        return scope._replace(sequence=sequence)
+    until = moment(journal, at, day, "--at")
+    if until < scope.since:
+        raise InputError(f"--at {at}: is before --day {day}")
+    return scope._replace(until=min(scope.until, until))
 
 
-def moment(journal: Replay, text: str, day: str | None, option: str) -> int:
-    """A date and time, a time on `day` or else the journal's last day, or the end of a date."""
-    calendar = journal.calendar
+class Stretch(NamedTuple):
+    """The records within both pairs of bounds, the ends included."""
+
+    since: int
+    until: int
+    first: int
+    last: int | None
+
+
+def stretch(journal: Replay, scope: Scope, start: str | None, end: str | None, day: str | None) -> Stretch:
+    """The part of a scope between --from and --to. A --to with no date is on the day of --from."""
+    since, until = scope.since, scope.until
+    first = None if start is None else _sequence(journal, start, "--from")
+    last = None if end is None else _sequence(journal, end, "--to")
+    if start is not None:
+        at = moment(journal, start, day, "--from", day_end=False) if first is None else journal.state(sequence=first).at
+        since = max(since, at)
+        day = day or (journal.calendar.time_text(at)[:10] if at else None)
+    if end is not None and last is None:
+        until = min(until, moment(journal, end, day, "--to"))
+    if since > until or (last is not None and (first or 0) > last):
+        raise InputError("the stretch ends before it starts; check --from, --to and --day")
+    return Stretch(since, until, first or 0, last)
+
+
+def moment(journal: Replay, text: str, day: str | None, option: str, day_end: bool = True) -> int:
+    """A date and time, a time on `day` or else the journal's last day, or the end or the start of a date."""
+    calendar, zone = journal.calendar, ZoneInfo(journal.market.zone_name)
     try:
         if _TIME_OF_DAY.fullmatch(text):
             number = calendar.day_at(journal.latest.at) if day is None else _day(day)
-            return read_instant(f"{date_of(number)} {text}", ZoneInfo(journal.market.zone_name))
-        if ":" in text:
-            return read_instant(text, ZoneInfo(journal.market.zone_name))
-        return calendar.day_end(read_day(text))
+            return read_instant(f"{date_of(number)} {text}", zone)
+        if has_time_of_day(text):
+            return read_instant(text, zone)
+        return calendar.day_end(read_day(text)) if day_end else calendar.instant(read_day(text))
     except ValueError as error:
         raise InputError(f"{option} {text}: {error}") from None
+
+
+def _sequence(journal: Replay, text: str, option: str) -> int | None:
+    if not _SEQUENCE.fullmatch(text):
+        return None
+    if not 1 <= int(text) <= journal.latest.sequence:
+        raise InputError(f"{option} {text}: the journal's records are numbered 1 to {journal.latest.sequence}")
+    return int(text)
 
 
 def _day(text: str) -> int:

@@ -1,0 +1,53 @@
+"""`venue replay`: a stretch of a journal, on a live screen or as plain lines."""
+
+import os
+import sys
+from typing import Annotated, Final
+
+from typer import Argument, Option
+
+from cli.errors import InputError
+from cli.options import DayOption, JournalPath, reading, select, stretch
+
+MIN_SPEED: Final = 0.001
+MAX_SPEED: Final = 1_000_000
+_SCREEN_SPEED: Final = 60
+
+
+def replay(
+    path: JournalPath,
+    symbol: Annotated[str | None, Argument(metavar="SYMBOL", help="The instrument to follow.")] = None,
+    instrument: Annotated[str | None, Option(metavar="SYMBOL", help="The same as SYMBOL.")] = None,
+    day: DayOption = None,
+    since: Annotated[
+        str | None, Option("--from", metavar="WHEN", help="A sequence number, a date, a date and time, or a time.")
+    ] = None,
+    until: Annotated[str | None, Option("--to", "--at", metavar="WHEN", help="Likewise, and included.")] = None,
+    speed: Annotated[
+        float | None,
+        Option(metavar="N", help=f"Times real time: {_SCREEN_SPEED} on a terminal, and no waiting when piped."),
+    ] = None,
+    step: Annotated[bool, Option("--step", help="Start paused; when piped, print every command too.")] = False,
+) -> None:
+    """Play a day, or a stretch of it: the depth, the tape and the phase."""
+    if symbol is not None and instrument not in (None, symbol):
+        raise InputError(f"give one instrument, not both {symbol!r} and {instrument!r}")
+    if speed is not None and not MIN_SPEED <= speed <= MAX_SPEED:
+        raise InputError(f"--speed {speed:g}: expected a number from {MIN_SPEED} to {MAX_SPEED:,}")
+    from cli.player_deck import Deck
+
+    with reading(path) as journal:
+        scope = select(journal, day=day, instrument=instrument if symbol is None else symbol)
+        deck = Deck(journal, stretch(journal, scope, since, until, day))
+        if deck.upcoming is not None and deck.symbols and _has_screen():
+            from cli.player_controls import Controls, play
+
+            play(Controls(deck, scope.instrument or deck.symbols[0], speed or _SCREEN_SPEED, paused=step))
+        else:
+            from cli.player_lines import print_lines
+
+            print_lines(deck, scope.instrument, speed, with_commands=step)
+
+
+def _has_screen() -> bool:
+    return sys.stdout.isatty() and sys.stdin.isatty() and os.environ.get("TERM", "dumb") not in ("dumb", "unknown")
