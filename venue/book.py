@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from venue.commands import Origin
+from venue.commands import Deal, Origin
 from venue.terms import OrderType, Place, Side, Validity
 
 UNPRICED: Final = 1 << 60
@@ -27,11 +27,13 @@ class Order:
         self.validity: Validity = "day"
         self.quantity = 0
         self.price: int | None = None
+        self.peg_limit: int | None = None  # the furthest that a peg's price may follow the market
         self.stop_price: int | None = None
         self.peak: int | None = None
         self.expires_on: int | None = None
         self.expires_at: int | None = None
         self.origin: Origin | None = None
+        self.deal: Deal | None = None
 
         self.remaining = 0
         self.shown = 0
@@ -39,12 +41,16 @@ class Order:
         self.accepted = 0  # its rank in order of acceptance
         self.priority = 0  # its rank in order of disclosure, which an iceberg renews with each peak
         self.trades_before: int | None = None  # the venue's trades before its entry; None once it has traded
+        self.fills: list[int] | None = None  # the numbers of today's trades that filled it in part
         self.triggered_by = 0  # for a stop limit order, the sequence number of the command that triggered it
 
         self.place: Place = "incoming"
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+
+    def is_named_by(self, instrument: str | None, side: str | None) -> bool:
+        return (instrument is None or instrument == self.instrument) and (side is None or side == self.side)
 
     def next_peak(self) -> int:
         peak = self.peak
@@ -57,8 +63,18 @@ class Level:
     def __init__(self, rank: int) -> None:
         self.rank = rank
         self.total = 0  # hidden volume included
+        self.shown = 0
+        self.unpegged = 0  # how many of its orders have a price of their own
         self.first: Order | None = None
         self.last: Order | None = None
+
+    def orders(self) -> list[Order]:
+        orders: list[Order] = []
+        order = self.first
+        while order is not None:
+            orders.append(order)
+            order = order.behind
+        return orders
 
 
 class Ladder:
@@ -68,7 +84,8 @@ class Ladder:
         self._by_rank: dict[int, Level] = {}
         # `volume_from` is asked about nearby ranks again and again, so its last answer is kept up to date.
         self._asked_rank = UNPRICED
-        self._asked_volume = 0
+        self._asked_total = 0
+        self._asked_shown = 0
 
     def rank(self, price: int | None) -> int:
         return UNPRICED if price is None else price * self.sign
@@ -94,24 +111,27 @@ class Ladder:
         _link(level, ahead, order)
         _link(level, order, behind)
         order.level = level
-        self._count(level, order.remaining)
+        level.unpegged += order.type != "peg"
+        self._count(level, order.remaining, order.shown)
 
     def remove(self, order: Order) -> None:
         level = order.level
         assert level is not None
         _link(level, order.ahead, order.behind)
         order.level = order.ahead = order.behind = None
-        self._count(level, -order.remaining)
+        level.unpegged -= order.type != "peg"
+        self._count(level, -order.remaining, -order.shown)
         if level.first is None:
             del self._by_rank[level.rank]
             self.levels.pop(self.position(level.rank))
 
-    def resize(self, order: Order, remaining: int) -> None:
+    def resize(self, order: Order, remaining: int, shown: int) -> None:
         """Change what is left of a queued order, which keeps its place."""
         level = order.level
         assert level is not None
-        self._count(level, remaining - order.remaining)
+        self._count(level, remaining - order.remaining, shown - order.shown)
         order.remaining = remaining
+        order.shown = shown
 
     def position(self, rank: int) -> int:
         """How many levels rank below `rank`."""
@@ -131,26 +151,32 @@ class Ladder:
         was = self.position(self._asked_rank)
         now = self.position(rank)
         for index in range(now, was):
-            self._asked_volume += self.levels[index].total
+            self._asked_total += self.levels[index].total
+            self._asked_shown += self.levels[index].shown
         for index in range(was, now):
-            self._asked_volume -= self.levels[index].total
+            self._asked_total -= self.levels[index].total
+            self._asked_shown -= self.levels[index].shown
         self._asked_rank = rank
-        return self._asked_volume
+        return self._asked_total
+
+    def shown_from(self, rank: int) -> int:
+        self.volume_from(rank)
+        return self._asked_shown
 
     def orders(self) -> list[Order]:
         """Every order, in priority order."""
-        orders: list[Order] = []
-        for level in reversed(self.levels):
-            order = level.first
-            while order is not None:
-                orders.append(order)
-                order = order.behind
-        return orders
+        return [order for level in reversed(self.levels) for order in level.orders()]
 
-    def _count(self, level: Level, quantity: int) -> None:
-        level.total += quantity
+    def unpriced(self) -> list[Order]:
+        level = self.best()
+        return level.orders() if level is not None and level.rank == UNPRICED else []
+
+    def _count(self, level: Level, total: int, shown: int) -> None:
+        level.total += total
+        level.shown += shown
         if level.rank >= self._asked_rank:
-            self._asked_volume += quantity
+            self._asked_total += total
+            self._asked_shown += shown
 
 
 def _link(level: Level, ahead: Order | None, behind: Order | None) -> None:
@@ -166,3 +192,7 @@ def _link(level: Level, ahead: Order | None, behind: Order | None) -> None:
 
 def by_acceptance(order: Order) -> int:
     return order.accepted
+
+
+def by_priority(order: Order) -> int:
+    return order.priority

@@ -35,6 +35,10 @@ class Calendar(Struct):
         self.offset_seconds += [seconds for _, seconds in command.offsets]
         return True
 
+    def set_trading_day(self, day: int, is_open: bool) -> None:
+        closed = set(self.closed_days)
+        self.closed_days = sorted(closed - {day} if is_open else closed | {day})
+
     def is_trading_day(self, day: int) -> bool:
         index = bisect_right(self.closed_days, day)
         return index == 0 or self.closed_days[index - 1] != day

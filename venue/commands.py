@@ -6,10 +6,12 @@ Commands are stored as arrays under their tags. A tag never changes, and fields 
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
-from venue.market import Market
-from venue.terms import Authority, Capacity, OrderType, Phase, Side, SuspendedOrders, Validity
-from venue.units import Day, Instant, Name, Price, Quantity, Text
+from venue.market import Instrument, Market, Member, PositivePrice
+from venue.rulebooks.schema import Rulebook, ScheduledPhase
+from venue.terms import Authority, Capacity, DealKind, OrderType, Phase, Side, SuspendedOrders, Validity
+from venue.units import MAX_QUANTITY, ClockTime, Day, Instant, Name, Number, Price, Quantity, Text
 
 
 class Origin(Struct, frozen=True, array_like=True, gc=False):
@@ -22,6 +24,16 @@ class Origin(Struct, frozen=True, array_like=True, gc=False):
     non_executing_broker: Name | None = None
     direct_access: bool = False
     liquidity_provision: bool = False
+    sponsored_access: bool = False  # a kind of direct electronic access
+
+
+class Deal(Struct, frozen=True, array_like=True, gc=False):
+    """What a block or buy-in order adds to an ordinary one."""
+
+    counterparty: Name | None = None  # may be left out in answer to an indication, whose author may be anonymous
+    settles_on: Day | None = None
+    indication: Number | None = None  # the one that it answers
+    corrects: Number | None = None  # the trade that it is to replace
 
 
 class _Command(Struct, frozen=True, array_like=True, gc=False, forbid_unknown_fields=True, tag_field="command"):
@@ -47,10 +59,11 @@ class Submit(_Command, frozen=True, tag="submit"):
     min_quantity: Quantity | None = None
     confirmed: bool = False
     origin: Origin | None = None
+    deal: Deal | None = None
 
 
 class Modify(_Command, frozen=True, tag="modify"):
-    """None leaves a term as it is. `quantity` is the new total, fills included."""
+    """None leaves a term as it is. `quantity` is the new total, fills included. A `peak` of 0 removes it."""
 
     member: Name
     order: Name
@@ -75,6 +88,71 @@ class Cancel(_Command, frozen=True, tag="cancel"):
     order: Name
     instrument: Name | None = None
     side: Side | None = None
+
+
+class Cross(_Command, frozen=True, tag="cross"):
+    """A member's buy and sell orders that trade only with each other. A side with no client is its own account."""
+
+    member: Name
+    buy_order: Name
+    sell_order: Name
+    instrument: Name
+    quantity: Quantity
+    price: Price
+    buy_client: Name | None = None
+    sell_client: Name | None = None
+    origin: Origin | None = None  # what the two sides share
+
+    def legs(self) -> tuple[Submit, Submit]:
+        return self._leg("buy", self.buy_order, self.buy_client), self._leg("sell", self.sell_order, self.sell_client)
+
+    def _leg(self, side: Side, order: str, client: str | None) -> Submit:
+        origin = replace(self.origin or Origin(), capacity="own" if client is None else "client", client=client)
+        return Submit(
+            self.at, self.member, order, self.instrument, side, self.quantity, self.price, "cross", origin=origin
+        )
+
+
+class Indicate(_Command, frozen=True, tag="indicate"):
+    """An indication of interest, to all members."""
+
+    member: Name
+    instrument: Name
+    side: Side
+    kind: DealKind = "block"
+    anonymous: bool = False
+    quantity: Quantity | None = None
+    price: Price | None = None
+    settles_on: Day | None = None
+    until: Instant | None = None
+
+
+class WithdrawIndication(_Command, frozen=True, tag="withdraw_indication"):
+    member: Name
+    instrument: Name
+    side: Side
+    kind: DealKind = "block"
+
+
+class RequestCorrection(_Command, frozen=True, tag="request_correction"):
+    """The terms that a block trade should have had. None leaves one as it was."""
+
+    member: Name
+    instrument: Name
+    trade: Number
+    quantity: Quantity | None = None
+    price: Price | None = None
+    settles_on: Day | None = None
+    reason: Text = ""
+
+
+class Objection(_Command, frozen=True, tag="objection"):
+    """A contract note does not conform to the member's order."""
+
+    member: Name
+    instrument: Name
+    trade: Number
+    reason: Text = ""
 
 
 class RequestCancellation(_Command, frozen=True, tag="request_cancellation"):
@@ -145,6 +223,121 @@ class CancellationDecision(_Command, frozen=True, tag="cancellation_decision"):
     reason: Text = ""
 
 
+class CorrectionDecision(_Command, frozen=True, tag="correction_decision"):
+    instrument: Name
+    trade: Number
+    decision: Literal["approve", "deny"]
+    authority: Authority = "chairman"
+    by: Text = ""
+    reason: Text = ""
+
+
+class ObjectionDecision(_Command, frozen=True, tag="objection_decision"):
+    instrument: Name
+    trade: Number
+    decision: Literal["uphold", "dismiss"]
+    by: Text = ""
+    reason: Text = ""
+
+
+class Invalidate(_Command, frozen=True, tag="invalidate"):
+    """Voids the day's trades, or an instrument's from `since` to just before `until`."""
+
+    instrument: Name | None = None
+    since: Instant | None = None
+    until: Instant | None = None
+    orders: Literal["keep", "void"] = "keep"  # the open orders that had no part in those trades
+    by: Text = ""
+    reason: Text = ""
+
+
+class SuspendMember(_Command, frozen=True, tag="suspend_member"):
+    """Stops a member's orders, or those of one of its clients, in one instrument or in all."""
+
+    member: Name
+    client: Name | None = None
+    instrument: Name | None = None
+    until: Instant | None = None
+    orders: Literal["keep", "void"] = "void"
+    by: Text = ""
+    reason: Text = ""
+
+
+class ReinstateMember(_Command, frozen=True, tag="reinstate_member"):
+    member: Name
+    client: Name | None = None
+    instrument: Name | None = None
+    by: Text = ""
+    reason: Text = ""
+
+
+class AdmitMember(_Command, frozen=True, tag="admit_member"):
+    """Adds a member, or replaces the details of the one with this code."""
+
+    details: Member
+    by: Text = ""
+    reason: Text = ""
+
+
+class RemoveMember(_Command, frozen=True, tag="remove_member"):
+    member: Name
+    by: Text = ""
+    reason: Text = ""
+
+
+class ListInstrument(_Command, frozen=True, tag="list_instrument"):
+    terms: Instrument
+    by: Text = ""
+    reason: Text = ""
+
+
+class ChangeInstrument(_Command, frozen=True, tag="change_instrument"):
+    """Takes effect between sessions. None leaves a term as it is; `last_day` delists."""
+
+    instrument: Name
+    segment: Name | None = None
+    liquidity_band: Annotated[int, Meta(ge=1, le=100)] | None = None
+    tick: PositivePrice | None = None
+    trading_unit: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    name: Text | None = None
+    isin: Name | None = None
+    liquid: bool | None = None
+    min_block_value: PositivePrice | None = None
+    last_day: Day | None = None
+    orders: Literal["keep", "void"] = "void"  # at a change of tick
+    by: Text = ""
+    reason: Text = ""
+
+
+class ChangeSchedule(_Command, frozen=True, tag="schedule"):
+    """Other hours for days to come, for an instrument, a segment or the whole market."""
+
+    first_day: Day
+    last_day: Day
+    steps: Annotated[tuple[tuple[ClockTime, ScheduledPhase], ...], Meta(max_length=32)]
+    segment: Name | None = None
+    instrument: Name | None = None
+    by: Text = ""
+    reason: Text = ""
+
+
+class ChangeTradingDay(_Command, frozen=True, tag="trading_day"):
+    """Cancels a day to come, or adds one."""
+
+    day: Day
+    open: bool
+    by: Text = ""
+    reason: Text = ""
+
+
+class AdoptRulebook(_Command, frozen=True, tag="adopt_rulebook"):
+    """Takes effect at once if no session has opened today, and otherwise as the next trading day starts."""
+
+    rulebook: Rulebook
+    by: Text = ""
+    reason: Text = ""
+
+
 class Clock(_Command, frozen=True, tag="clock"):
     """Time passes."""
 
@@ -175,6 +368,11 @@ Command = (
     Submit
     | Modify
     | Cancel
+    | Cross
+    | Indicate
+    | WithdrawIndication
+    | RequestCorrection
+    | Objection
     | RequestCancellation
     | WithdrawCancellation
     | Consent
@@ -183,8 +381,27 @@ Command = (
     | HaltDecision
     | ExtendConsent
     | CancellationDecision
+    | CorrectionDecision
+    | ObjectionDecision
+    | Invalidate
+    | SuspendMember
+    | ReinstateMember
+    | AdmitMember
+    | RemoveMember
+    | ListInstrument
+    | ChangeInstrument
+    | ChangeSchedule
+    | ChangeTradingDay
+    | AdoptRulebook
     | Clock
     | SetUp
     | ExtendCalendar
     | Timer
 )
+
+
+def submitted(command: Command) -> tuple[Submit, ...]:
+    """The orders that a command submits. An `Accepted` or `Rejected` event picks one by its `leg`."""
+    if type(command) is Submit:
+        return (command,)
+    return command.legs() if isinstance(command, Cross) else ()

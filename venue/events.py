@@ -4,9 +4,13 @@
 that the rulebook then in force gave for it. Tags never change, and fields are only ever appended.
 """
 
+from typing import Literal
+
 from msgspec import Struct
 
-from venue.terms import Phase, Side, Validity
+from venue.market import Instrument, Member
+from venue.rulebooks.schema import Rulebook
+from venue.terms import DealKind, OrderType, Phase, Side, TradeKind, Validity
 from venue.units import Amount, Day, Time
 
 
@@ -22,6 +26,7 @@ class Accepted(_Event, frozen=True, tag="accepted"):
 
     number: int
     validity: Validity
+    leg: int = 0  # which of the command's orders it is
 
 
 class Rejected(_Event, frozen=True, tag="rejected"):
@@ -32,6 +37,7 @@ class Rejected(_Event, frozen=True, tag="rejected"):
     rule: str
     given: int | None = None
     limit: int | None = None
+    leg: int = 0
 
 
 class Booked(_Event, frozen=True, tag="booked"):
@@ -43,11 +49,41 @@ class Booked(_Event, frozen=True, tag="booked"):
 
 
 class Modified(_Event, frozen=True, tag="modified"):
-    """The changes in the command hold. An order that lost its priority is out of the book until booked again."""
+    """The order's terms from now on. With nothing `shown` it is out of the book until booked again."""
 
     number: int
     remaining: int
     priority_kept: bool
+    shown: int
+    quantity: int
+    type: OrderType
+    validity: Validity
+    price: Amount | None
+    peg_limit: Amount | None
+    stop_price: Amount | None
+    peak: int | None
+    expires_on: Day | None
+    expires_at: Time | None
+
+
+class Repriced(_Event, frozen=True, tag="repriced"):
+    """The venue gave a peg its price, or made a limit order of a market-to-limit one. It is booked again next."""
+
+    number: int
+    type: OrderType
+    price: Amount
+    reason: str
+    rule: str
+
+
+class Held(_Event, frozen=True, tag="held"):
+    """The rest of the order would cause a halt, and stays out of the book until it is confirmed or void."""
+
+    number: int
+    quantity: int
+    until: Time
+    reason: str
+    rule: str
 
 
 class Triggered(_Event, frozen=True, tag="triggered"):
@@ -76,13 +112,16 @@ class Traded(_Event, frozen=True, tag="traded"):
     instrument: str
     price: Amount
     quantity: int
-    aggressor: Side | None  # None in an auction
+    aggressor: Side | None  # None in an auction, and outside the book
     buy_number: int
     buy_member: str
     buy_order: str
     sell_number: int
     sell_member: str
     sell_order: str
+    kind: TradeKind = "book"
+    sets_price: bool = True  # it counts for the opening, last and closing prices
+    settles_on: Day | None = None  # where the parties agreed on it
 
 
 # Days, phases and prices
@@ -187,6 +226,103 @@ class TradesCancelled(_Event, frozen=True, tag="trades_cancelled"):
     closing_price: Amount | None
     reason: str
     rule: str
+    scope: Literal["session", "negotiated", "all"] = "session"  # block and buy-in trades are outside the session
+
+    def covers(self, trade: Traded) -> bool:
+        negotiated = trade.kind == "block" or trade.kind == "buy_in"
+        in_range = trade.instrument == self.instrument and self.first_trade <= trade.trade <= self.last_trade
+        return in_range and self.scope in ("all", "negotiated" if negotiated else "session")
+
+
+class Objected(_Event, frozen=True, tag="objected"):
+    instrument: str
+    trade: int
+    member: str
+
+
+class ObjectionDecided(_Event, frozen=True, tag="objection_decided"):
+    instrument: str
+    trade: int
+    reason: str
+    rule: str
+
+
+# Negotiated trades
+
+
+class InterestShown(_Event, frozen=True, tag="interest_shown"):
+    instrument: str
+    indication: int
+    member: str | None  # None if it is anonymous
+    side: Side
+    kind: DealKind
+    quantity: int | None
+    price: Amount | None
+    settles_on: Day | None
+    until: Time
+
+
+class InterestEnded(_Event, frozen=True, tag="interest_ended"):
+    instrument: str
+    indication: int
+    reason: str
+    rule: str
+
+
+class CorrectionRequested(_Event, frozen=True, tag="correction_requested"):
+    instrument: str
+    trade: int
+    member: str
+    matched: bool  # both parties have now asked for the same terms
+
+
+class CorrectionDecided(_Event, frozen=True, tag="correction_decided"):
+    instrument: str
+    trade: int
+    until: Time | None  # by when the new orders must be in; None if it was denied
+    reason: str
+    rule: str
+
+
+# The market itself
+
+
+class MemberDefined(_Event, frozen=True, tag="member_defined"):
+    details: Member
+
+
+class MemberSuspended(_Event, frozen=True, tag="member_suspended"):
+    member: str
+    client: str | None
+    instrument: str | None
+    until: Time | None
+
+
+class MemberReinstated(_Event, frozen=True, tag="member_reinstated"):
+    member: str
+    client: str | None
+    instrument: str | None
+
+
+class InstrumentDefined(_Event, frozen=True, tag="instrument_defined"):
+    instrument: str
+    terms: Instrument
+
+
+class RulebookAdopted(_Event, frozen=True, tag="rulebook_adopted"):
+    rulebook: Rulebook
+
+
+class TradingDayChanged(_Event, frozen=True, tag="trading_day_changed"):
+    day: Day
+    open: bool
+
+
+class Announced(_Event, frozen=True, tag="announced"):
+    """The change in the command is accepted, and takes effect later."""
+
+    reason: str
+    rule: str
 
 
 Event = (
@@ -194,6 +330,8 @@ Event = (
     | Rejected
     | Booked
     | Modified
+    | Repriced
+    | Held
     | Triggered
     | Cancelled
     | Expired
@@ -210,4 +348,17 @@ Event = (
     | ConsentExtended
     | CancellationDropped
     | TradesCancelled
+    | Objected
+    | ObjectionDecided
+    | InterestShown
+    | InterestEnded
+    | CorrectionRequested
+    | CorrectionDecided
+    | MemberDefined
+    | MemberSuspended
+    | MemberReinstated
+    | InstrumentDefined
+    | RulebookAdopted
+    | TradingDayChanged
+    | Announced
 )

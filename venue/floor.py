@@ -2,10 +2,13 @@
 
 from venue.book import Order
 from venue.calendar import Calendar
+from venue.commands import Submit
 from venue.events import Event, Rejected
 from venue.market import Market
 from venue.rulebooks.schema import Rulebook
+from venue.state import Decisions
 from venue.timers import EXPIRY, Timers
+from venue.units import MINUTE_NS
 
 
 class Refusal:
@@ -22,6 +25,7 @@ class Floor:
         self.market = Market(Rulebook())
         self.calendar = Calendar()
         self.timers = Timers()
+        self.decisions = Decisions()
         self.events: list[Event] = []
 
         self.sequence = 0
@@ -34,24 +38,63 @@ class Floor:
         self.accounts: dict[str, dict[str, Order]] = {}  # member -> the member's id -> open order
         self.timed_orders: dict[int, Order] = {}  # by number, those with a timer
 
+    def take_market(self, market: Market) -> None:
+        self.market = market
+        self.accounts = {member.code: {} for member in market.members if not member.removed}
+
     def cite(self, reason: str) -> str:
         return self.market.rulebook.cite(reason)
 
-    def reject(self, refusal: Refusal, number: int | None = None) -> None:
-        self.events.append(Rejected(number, refusal.reason, self.cite(refusal.reason), refusal.given, refusal.limit))
+    def reject(self, refusal: Refusal, number: int | None = None, leg: int = 0) -> None:
+        reason = refusal.reason
+        self.events.append(Rejected(number, reason, self.cite(reason), refusal.given, refusal.limit, leg))
+
+    def today(self) -> int:
+        return self.calendar.day_at(self.now)
+
+    def is_trading_day(self) -> bool:
+        return self.today() == self.day
+
+    def minutes_ago(self, minutes: int) -> int:
+        return self.now - minutes * MINUTE_NS
+
+    def minutes_ahead(self, minutes: int) -> int:
+        return self.now + minutes * MINUTE_NS
 
     def next_priority(self) -> int:
         self.priorities += 1
         return self.priorities
 
+    def number(self, command: Submit) -> Order:
+        """The order that a command asks for, with the next number, which it keeps even if it is rejected."""
+        self.orders += 1
+        order = Order(self.orders, command.member, command.order, command.instrument, command.side)
+        order.type = command.type
+        order.validity = command.validity
+        order.quantity = order.remaining = command.quantity
+        order.price = command.price
+        order.stop_price = command.stop_price
+        order.peak = command.peak
+        order.expires_on = command.expires_on
+        order.expires_at = command.expires_at
+        order.origin = command.origin
+        order.deal = command.deal
+        order.entry_day = self.day
+        return order
+
     def register(self, order: Order) -> None:
         self.accounts[order.member][order.id] = order
         if order.expires_at is not None:
-            self.timed_orders[order.number] = order
-            self.timers.set(EXPIRY, order.number, order.expires_at)
+            self.set_deadline(order, order.expires_at)
 
     def forget(self, order: Order) -> None:
         del self.accounts[order.member][order.id]
-        if order.expires_at is not None:
-            del self.timed_orders[order.number]
-            self.timers.set(EXPIRY, order.number, None)
+        if self.timed_orders and order.number in self.timed_orders:
+            self.set_deadline(order, None)
+
+    def set_deadline(self, order: Order, at: int | None) -> None:
+        if at is None:
+            self.timed_orders.pop(order.number, None)
+        else:
+            self.timed_orders[order.number] = order
+        self.timers.set(EXPIRY, order.number, at)

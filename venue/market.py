@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from venue.rulebooks.schema import Rulebook
 from venue.units import MAX_PRICE, MAX_QUANTITY, Day, Name, Text
@@ -14,6 +15,8 @@ class Member(Struct, frozen=True, forbid_unknown_fields=True):
     code: Name
     name: Text = ""
     lei: Name | None = None
+    clearing_house: bool = False
+    removed: bool = False
 
 
 class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
@@ -26,6 +29,10 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
     name: Text = ""
     isin: Name | None = None
     currency: Name | None = None  # the rulebook's when left out
+    liquid: bool = False  # it has a liquid market within the meaning of MiFIR
+    min_block_value: PositivePrice | None = None  # the segment's when left out
+    first_day: Day | None = None  # its debut
+    last_day: Day | None = None
 
     def misfit(self, rulebook: Rulebook) -> tuple[str, str] | None:
         """The field that keeps this instrument from trading under `rulebook`, and why."""
@@ -36,8 +43,9 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
             return "tick", "give either tick or liquidity_band"
         if (self.liquidity_band or 0) > rulebook.bands:
             return "liquidity_band", f"{rulebook.name} has {rulebook.bands} bands"
-        if self.reference_price is None and (segment.collars or segment.max_price_percent is not None):
-            return "reference_price", "missing, and the segment's collars are measured from it"
+        needs_reference = segment.collars or segment.max_price_percent is not None or segment.blocks is not None
+        if self.reference_price is None and (needs_reference or rulebook.orders.unpriced == "rest"):
+            return "reference_price", "missing, and the rulebook's limits are measured from it"
         return None
 
 
@@ -62,6 +70,18 @@ class Market(Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def calendar_name(self) -> str:
         return self.calendar or self.rulebook.calendar
+
+    def with_member(self, member: Member) -> "Market":
+        members = {each.code: each for each in (*self.members, member)}
+        return replace(self, members=tuple(members.values()))
+
+    def with_instrument(self, instrument: Instrument) -> "Market":
+        instruments = {each.symbol: each for each in (*self.instruments, instrument)}
+        return replace(self, instruments=tuple(instruments.values()))
+
+    def with_rulebook(self, rulebook: Rulebook) -> "Market":
+        """The market keeps its time zone and its calendar."""
+        return replace(self, rulebook=rulebook, time_zone=self.zone_name, calendar=self.calendar_name)
 
     def fault(self) -> tuple[str, str] | None:
         """The first field that does not make sense, as a path such as `instruments[0].segment`, and why."""

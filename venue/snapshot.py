@@ -4,31 +4,39 @@ from typing import Final
 
 from venue.book import Order
 from venue.codec import decoder
+from venue.directory import Directory
 from venue.floor import Floor
-from venue.orderbook.listing import Listing
+from venue.listing import Listing
 from venue.state import ListingState, OrderState, TapeState, VenueState
+from venue.timers import EXPIRY
 
 decode_state: Final = decoder(VenueState).decode
 
 
-def capture(floor: Floor, listings: list[Listing]) -> VenueState:
+def capture(directory: Directory) -> VenueState:
     """The result shares parts with the machine, so it is to be encoded before the next command."""
+    floor = directory.floor
     return VenueState(
         floor.market, floor.calendar, floor.sequence, floor.now, floor.day,
         floor.orders, floor.trades, floor.priorities,
-        floor.timers.pending(), [_capture_listing(listing) for listing in listings],
+        floor.timers.pending(), [_capture_listing(listing) for listing in directory.listings], floor.decisions,
     )  # fmt: skip
 
 
-def restore(state: VenueState, floor: Floor) -> list[Listing]:
-    floor.market = state.market
-    floor.calendar = state.calendar
+def restore(state: VenueState, directory: Directory) -> None:
+    floor = directory.floor
+    floor.take_market(state.market)
+    floor.calendar, floor.decisions = state.calendar, state.decisions
     floor.sequence, floor.now, floor.day = state.sequence, state.now, state.day
     floor.orders, floor.trades, floor.priorities = state.orders, state.trades, state.priorities
-    floor.accounts = {member.code: {} for member in state.market.members}
+    for index, listing in enumerate(state.listings):
+        directory.add(_restore_listing(floor, index, listing))
+    orders = {order.number: order for listing in directory.listings for order in listing.orders()}
     for at, kind, subject in state.timers:
-        floor.timers.set(kind, subject, at)
-    return [_restore_listing(floor, index, listing) for index, listing in enumerate(state.listings)]
+        if kind == EXPIRY:
+            floor.set_deadline(orders[subject], at)
+        else:
+            floor.timers.set(kind, subject, at)
 
 
 def _capture_listing(listing: Listing) -> ListingState:
@@ -36,7 +44,7 @@ def _capture_listing(listing: Listing) -> ListingState:
     return ListingState(
         listing.instrument, listing.phase, listing.session, listing.limits.collars,
         listing.opening_price, listing.last_price, [_capture_order(order) for order in listing.orders()],
-        TapeState(tape.older, tape.recent, tape.compact_at, tape.request),
+        TapeState(tape.older, tape.recent, tape.compact_at, tape.request, tape.objections), listing.deals,
     )  # fmt: skip
 
 
@@ -49,6 +57,7 @@ def _restore_listing(floor: Floor, index: int, state: ListingState) -> Listing:
     tape = listing.tape
     tape.older, tape.recent = state.tape.older, state.tape.recent
     tape.compact_at, tape.request = state.tape.compact_at, state.tape.request
+    tape.objections, listing.deals = state.tape.objections, state.deals
     for saved in state.orders:
         order = _restore_order(saved, listing.symbol)
         floor.register(order)
@@ -61,7 +70,7 @@ def _capture_order(order: Order) -> OrderState:
         order.number, order.member, order.id, order.side, order.type, order.validity,
         order.quantity, order.price, order.stop_price, order.peak, order.expires_on, order.expires_at,
         order.remaining, order.shown, order.entry_day, order.accepted, order.priority,
-        order.trades_before, order.triggered_by, order.place, order.origin,
+        order.trades_before, order.triggered_by, order.place, order.origin, order.peg_limit, order.deal, order.fills,
     )  # fmt: skip
 
 
@@ -73,5 +82,5 @@ def _restore_order(state: OrderState, instrument: str) -> Order:
     order.expires_on, order.expires_at, order.entry_day = state.expires_on, state.expires_at, state.entry_day
     order.accepted, order.priority = state.accepted, state.priority
     order.trades_before, order.triggered_by = state.trades_before, state.triggered_by
-    order.origin = state.origin
+    order.origin, order.peg_limit, order.deal, order.fills = state.origin, state.peg_limit, state.deal, state.fills
     return order

@@ -3,9 +3,10 @@
 from msgspec import Struct
 
 from venue.calendar import Calendar
-from venue.commands import Origin
+from venue.commands import ChangeSchedule, Deal, Indicate, Origin
 from venue.events import Traded
 from venue.market import Instrument, Market
+from venue.rulebooks.schema import Rulebook
 from venue.terms import OrderType, Phase, Place, Side, SuspendedOrders, Validity
 
 
@@ -31,6 +32,9 @@ class OrderState(Struct, array_like=True, gc=False):
     triggered_by: int
     place: Place
     origin: Origin | None
+    peg_limit: int | None
+    deal: Deal | None
+    fills: list[int] | None
 
 
 class Collars(Struct, frozen=True, array_like=True):
@@ -70,6 +74,11 @@ class Session(Struct):
     omit_basic_halting: bool = False
     top: int | None = None
     tov: int | None = None
+    closed_at: int = 0
+    peg_anchors: tuple[int | None, int | None] = (None, None)  # the best bid and offer that the pegs last followed
+    ever_traded: bool = True
+    next_terms: Instrument | None = None  # from the end of this session
+    keep_orders: bool = False  # through that change
 
 
 class Print(Struct, array_like=True, gc=False):
@@ -89,8 +98,10 @@ class Stretch(Struct, array_like=True):
 
     first_trade: int
     last_trade: int
-    first_price: int
-    last_price: int
+    first_at: int
+    last_at: int
+    first_price: int | None  # None if none of them sets the price
+    last_price: int | None
     volumes: dict[str, int]  # by member, bought plus sold
     auction_members: list[str]
 
@@ -105,6 +116,7 @@ class Request(Struct):
     consenting: list[str]
     obtained_at: int | None = None
     denied: bool = False  # only the Board can still grant it
+    negotiated: bool = False  # it is about one block trade
 
 
 class TapeState(Struct):
@@ -112,6 +124,52 @@ class TapeState(Struct):
     recent: list[Print]
     compact_at: int
     request: Request | None
+    objections: list[tuple[int, str]]
+
+
+class Indication(Struct):
+    number: int
+    terms: Indicate
+    until: int
+
+
+class Correction(Struct):
+    """The quantity, price and settlement day that each party has asked for, and how far that has got."""
+
+    asked: dict[str, tuple[int, int, int]] = {}
+    late: bool = False
+    matched_at: int | None = None
+    enter_until: int | None = None
+
+
+class DealTrade(Struct):
+    at: int
+    trade: Traded
+    final: bool  # it cannot be cancelled
+    correction: Correction | None = None
+
+
+class Deals(Struct):
+    """An instrument's negotiated business of one day."""
+
+    day: int = -1
+    indications: list[Indication] = []
+    trades: list[DealTrade] = []  # those that are valid
+
+
+class Ban(Struct):
+    number: int
+    member: str
+    client: str | None
+    instrument: str | None
+
+
+class Decisions(Struct):
+    """The operator's standing decisions that are not about one instrument."""
+
+    bans: list[Ban] = []
+    schedules: list[ChangeSchedule] = []
+    next_rulebook: Rulebook | None = None
 
 
 class ListingState(Struct):
@@ -123,6 +181,7 @@ class ListingState(Struct):
     last_price: int | None
     orders: list[OrderState]  # each queue in priority order
     tape: TapeState
+    deals: Deals
 
 
 class VenueState(Struct):
@@ -136,3 +195,4 @@ class VenueState(Struct):
     priorities: int
     timers: list[tuple[int, int, int]]
     listings: list[ListingState]
+    decisions: Decisions

@@ -3,7 +3,9 @@
 from typing import Literal
 
 Side = Literal["buy", "sell"]
-OrderType = Literal["limit", "market", "market_to_limit", "stop_loss", "stop_limit", "peg"]
+OrderType = Literal["limit", "market", "market_to_limit", "stop_loss", "stop_limit", "peg", "cross", "block", "buy_in"]
+DealKind = Literal["block", "buy_in"]  # orders of these types are addressed to a member, and never reach the book
+TradeKind = Literal["book", "cross", "block", "buy_in"]
 Validity = Literal["day", "gtd", "gtc", "gtt", "vfa", "vfc", "fak", "fok"]
 Capacity = Literal["client", "own", "market_maker", "matched_principal"]
 Authority = Literal["chairman", "board"]
@@ -13,5 +15,5 @@ Phase = Literal["closed", "opening_auction", "continuous", "halted", "closing_au
 SuspendedOrders = Literal["void", "keep", "accept"]
 
 # Where an open order is: being matched, in the book, waiting for its stop price, triggered and waiting its
-# turn, or waiting for the next call.
-Place = Literal["incoming", "book", "stops", "triggered", "waiting"]
+# turn, waiting for the next call, held back after causing a halt, or waiting for its counterparty.
+Place = Literal["incoming", "book", "stops", "triggered", "waiting", "held", "deal"]

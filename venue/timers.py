@@ -13,6 +13,8 @@ HALT: Final = 2
 HOLD: Final = 3
 SCHEDULE: Final = 4
 CANCELLATION: Final = 5
+INDICATIONS: Final = 6
+BAN: Final = 7  # the subject is the sequence number of the command that imposed it
 
 
 class Timers:

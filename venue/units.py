@@ -35,6 +35,8 @@ Instant = Annotated[int, Meta(ge=0, lt=NEVER, title="instant")]
 Day = Annotated[int, Meta(ge=0, le=MAX_DAY, title="day")]
 Amount = Annotated[int, Meta(title="price")]  # what the machine works out needs no limits of its own
 Time = Annotated[int, Meta(title="instant")]
+ClockTime = Annotated[int, Meta(ge=0, lt=DAY_NS, title="time")]  # nanoseconds after local midnight
+Number = Annotated[int, Meta(ge=1, le=2**62)]  # one that the venue gave to a trade or an indication
 Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_LENGTH)]
 Text = Annotated[str, Meta(max_length=MAX_TEXT_LENGTH)]
 

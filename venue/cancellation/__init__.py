@@ -1,1 +1,3 @@
-"""Cancelling the trades of an erroneous order: `tape` keeps what can be cancelled, `procedure` decides."""
+"""Taking trades back. `tape` keeps what can be, and `unmaking` does it, after the `procedure` for an erroneous
+order on its `grounds`, or an `invalidation`. `objections` are the members' other recourse.
+"""

@@ -1,39 +1,31 @@
 """The request, the consent and the decision, by GlobalConnect § 75-84. An instrument has one request at a time."""
 
-from venue.cancellation.tape import summed
+from venue.cancellation import grounds
+from venue.cancellation.unmaking import dismiss_request, drop_request, unmake
 from venue.commands import CancellationDecision, Consent, ExtendConsent, RequestCancellation, WithdrawCancellation
-from venue.events import CancellationDropped, CancellationRequested, ConsentCounted, ConsentExtended, TradesCancelled
-from venue.floor import Floor, Refusal
-from venue.orderbook import calls
-from venue.orderbook.listing import Listing
+from venue.directory import Directory
+from venue.events import CancellationDropped, CancellationRequested, ConsentCounted, ConsentExtended
+from venue.floor import Refusal
+from venue.listing import Listing
 from venue.rulebooks.schema import Cancellation
-from venue.state import Print, Request
+from venue.state import Request
 from venue.timers import CANCELLATION
 from venue.units import HUNDRED_PERCENT, MINUTE_NS
 
 
-class Erroneous:
-    """An order whose first trade is recent enough for a request."""
-
-    def __init__(self, listing: Listing, number: int, trades_before: int) -> None:
-        self.listing = listing
-        self.number = number
-        self.trades_before = trades_before
-
-
-def request(floor: Floor, listings: list[Listing], command: RequestCancellation) -> None:
+def request(directory: Directory, command: RequestCancellation) -> Refusal | None:
+    floor = directory.floor
     rules = floor.market.rulebook.cancellation
     if rules is None:
-        floor.reject(Refusal("cancellation_not_offered"))
-        return
-    since = floor.now - rules.request_minutes * MINUTE_NS  # § 78(1)
-    order = _find(listings, command, since)
+        return Refusal("cancellation_not_offered")
+    since = floor.minutes_ago(rules.request_minutes)  # § 78(1)
+    order = grounds.find(directory.listings, command, since)
     if order is None:
-        floor.reject(Refusal("no_recent_trade", None, since))
-        return
+        return Refusal("no_recent_trade", None, since)
     refusal = _accept(order, command.member, rules)
     if refusal is not None:
         floor.reject(refusal, order.number)
+    return None
 
 
 def consent(listing: Listing, command: Consent) -> Refusal | None:
@@ -72,8 +64,7 @@ def withdraw(listing: Listing, command: WithdrawCancellation) -> Refusal | None:
         return Refusal("no_request")
     if command.member != case.applicant:
         return Refusal("not_the_applicant")
-    _announce_dropped(listing, "request_withdrawn")
-    _dismiss(listing)
+    drop_request(listing, "request_withdrawn")
     return None
 
 
@@ -88,13 +79,15 @@ def decide(listing: Listing, command: CancellationDecision) -> Refusal | None:
         _deny(listing, case, "chairman_denied")
         return None
     if command.decision == "deny":
-        _announce_dropped(listing, "board_decision")
+        drop_request(listing, "board_decision")
     elif by_board or case.obtained_at is not None:  # § 77(5): the Board needs nobody's consent
-        _cancel_trades(listing, case, "board_decision" if by_board else "consent_obtained")
+        dismiss_request(listing)
+        first, last = case.trades.first_trade, case.trades.last_trade
+        reason = "board_decision" if by_board else "consent_obtained"
+        unmake(listing, first, last, "negotiated" if case.negotiated else "session", reason)
     else:
         return Refusal("consent_lacking")
     _start_wait(listing)
-    _dismiss(listing)
     return None
 
 
@@ -102,46 +95,26 @@ def on_deadline(listing: Listing) -> None:
     case = listing.tape.request
     assert case is not None
     if case.denied:
-        _dismiss(listing)
+        dismiss_request(listing)
     else:  # § 81
         _deny(listing, case, "consent_not_given" if case.obtained_at is None else "decision_overdue")
 
 
-def _find(listings: list[Listing], command: RequestCancellation, since: int) -> Erroneous | None:
-    """An id can be used again once its order is done, so this is the latest order to fit."""
-    found: Erroneous | None = None
-    for listing in listings:
-        for entry in reversed(listing.tape.recent):
-            if entry.at < since:
-                break
-            trade = entry.trade
-            for member, id, number, trades_before in (
-                (trade.buy_member, trade.buy_order, trade.buy_number, entry.buy_trades_before),
-                (trade.sell_member, trade.sell_order, trade.sell_number, entry.sell_trades_before),
-            ):
-                named = member == command.member and id == command.order
-                if named and trades_before is not None and (found is None or number > found.number):
-                    found = Erroneous(listing, number, trades_before)
-    return found
-
-
-def _accept(order: Erroneous, applicant: str, rules: Cancellation) -> Refusal | None:
+def _accept(order: grounds.Erroneous, applicant: str, rules: Cancellation) -> Refusal | None:
     listing = order.listing
     floor, tape = listing.floor, listing.tape
     if tape.request is not None and not tape.request.denied:
         return Refusal("request_pending")
-    stretches = tape.stretches()
-    earlier = [stretch for stretch in stretches if stretch.last_trade <= order.trades_before]
-    base = (earlier[-1].last_price if earlier else listing.session.opening_reference) or 0
+    base = order.base_price()
     width = base * rules.range_percent // HUNDRED_PERCENT
-    furthest = max(_prices_caused(tape.recent, order), key=lambda price: abs(price - base))
-    if abs(furthest - base) <= width:  # § 77(1)(2), § 83
-        return Refusal("inside_range", furthest, base)
-    trades = summed(stretches[len(earlier) :])  # § 76(1): every trade since the order's entry
-    consent_until = floor.now + rules.consent_minutes * MINUTE_NS
+    refusal = order.check(base, width)
+    if refusal is not None:
+        return refusal
+    trades, consent_until = order.trades(), floor.minutes_ahead(rules.consent_minutes)
     case = tape.request = Request(
-        applicant, trades, consent_until, floor.now + rules.board_minutes * MINUTE_NS, consenting=[applicant]
+        applicant, trades, consent_until, floor.minutes_ahead(rules.board_minutes), [applicant]
     )
+    case.negotiated = order.deal is not None
     if listing.session.suspension is not None and listing.session.suspension.orders == "accept":  # § 84(2)
         listing.session.suspension.for_cancellation = True
     floor.events.append(
@@ -152,15 +125,6 @@ def _accept(order: Erroneous, applicant: str, rules: Cancellation) -> Refusal | 
     )  # fmt: skip
     _count(listing, case)
     return None
-
-
-def _prices_caused(recent: list[Print], order: Erroneous) -> list[int]:
-    """§ 77(1)(2): the prices of the order's own trades, and those of the stop limit orders that they triggered."""
-    later = [entry for entry in recent if entry.trade.trade > order.trades_before]
-    own = [entry for entry in later if order.number in (entry.trade.buy_number, entry.trade.sell_number)]
-    commands = {entry.sequence for entry in own}
-    stops = [entry for entry in later if entry.buy_triggered_by in commands or entry.sell_triggered_by in commands]
-    return [entry.trade.price for entry in own + stops]
 
 
 def _count(listing: Listing, case: Request) -> None:
@@ -180,39 +144,13 @@ def _count(listing: Listing, case: Request) -> None:
     _arm(listing, case)
 
 
-def _cancel_trades(listing: Listing, case: Request, reason: str) -> None:
-    floor, session, tape = listing.floor, listing.session, listing.tape
-    first, last = case.trades.first_trade, case.trades.last_trade
-    tape.remove(first, last)
-    valid = tape.stretches()
-    listing.opening_price = valid[0].first_price if valid else None
-    listing.last_price = valid[-1].last_price if valid else None
-    if not session.is_open:
-        session.closing_price = listing.last_price
-    floor.events.append(
-        TradesCancelled(
-            listing.symbol, first, last, listing.opening_price, listing.last_price, session.closing_price,
-            reason, floor.cite(reason),
-        )
-    )  # fmt: skip
-    if session.opened_by_auction and (not valid or valid[0].first_trade > first):  # § 76(4), § 55
-        session.opened_by_auction = False
-        collars = listing.limits.around(session.opening_reference)
-        if session.halt is not None:
-            session.halt.before = collars
-        elif session.is_open:
-            listing.set_collars(collars, "opening_price_cancelled")
-            if listing.in_call:
-                calls.publish(listing)
-
-
 def _deny(listing: Listing, case: Request, reason: str) -> None:
     """The chairman's part is over. The Board may still cancel while its own time lasts."""
     case.denied = True
-    _announce_dropped(listing, reason)
+    listing.floor.events.append(CancellationDropped(listing.symbol, reason, listing.floor.cite(reason)))
     _start_wait(listing)
     if listing.floor.now > case.board_until:
-        _dismiss(listing)
+        dismiss_request(listing)
     else:
         _arm(listing, case)
 
@@ -228,18 +166,9 @@ def _arm(listing: Listing, case: Request) -> None:
     listing.floor.timers.set(CANCELLATION, listing.index, max(deadline + 1, listing.floor.now))
 
 
-def _dismiss(listing: Listing) -> None:
-    listing.tape.request = None
-    listing.floor.timers.set(CANCELLATION, listing.index, None)
-
-
 def _start_wait(listing: Listing) -> None:
     """§ 84(3)."""
     listing.session.resume_from = listing.floor.now + _rules(listing).resume_minutes * MINUTE_NS
-
-
-def _announce_dropped(listing: Listing, reason: str) -> None:
-    listing.floor.events.append(CancellationDropped(listing.symbol, reason, listing.floor.cite(reason)))
 
 
 def _rules(listing: Listing) -> Cancellation:

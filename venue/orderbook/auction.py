@@ -7,7 +7,7 @@ answer, so it costs only the levels that the price has moved across. The hint ne
 """
 
 from venue.book import UNPRICED, Ladder
-from venue.orderbook.collars import PriceLimits
+from venue.collars import PriceLimits
 
 
 class Plateau:

@@ -1,13 +1,15 @@
 """A call: orders collect, the theoretical price is published, and at the end all trade at one price."""
 
-from venue.book import UNPRICED, Ladder, Order, by_acceptance
-from venue.events import Indicated, Uncrossed
+from venue.book import Ladder, Order, by_acceptance
+from venue.events import Indicated, Repriced, Uncrossed
+from venue.listing import Listing
+from venue.orderbook import pegs
 from venue.orderbook.auction import find_price
-from venue.orderbook.listing import Listing
 from venue.orderbook.trading import trade
 
 
 def begin(listing: Listing) -> None:
+    pegs.void_all(listing)
     # GlobalConnect § 36(2): orders that waited for an auction join with the priority of their acceptance.
     for order in sorted(listing.auction_orders.values(), key=by_acceptance):
         if order.place == "waiting":
@@ -25,6 +27,8 @@ def publish(listing: Listing) -> None:
     session = listing.session
     result = indicative(listing)
     session.top, session.tov = (None, None) if result is None else result
+    if result is not None and listing.floor.market.rulebook.orders.published_tov == "displayed":  # 2025 § 40(8)
+        session.tov = min(listing.bids.shown_from(result[0]), listing.asks.shown_from(-result[0]))
     listing.floor.events.append(Indicated(listing.symbol, session.top, session.tov))
 
 
@@ -43,14 +47,31 @@ def uncross(listing: Listing, price: int, volume: int) -> None:
             listing.show_next_peak(_first(side))
 
 
-def end(listing: Listing) -> None:
+def end(listing: Listing, price: int | None = None) -> None:
     """GlobalConnect § 36(1), § 27(6), § 28(6): what was only for the auction goes with it."""
     for order in sorted(listing.auction_orders.values(), key=by_acceptance):
         if order.place == "book":
             listing.expire(order, "auction_ended")
-    for side in (listing.bids, listing.asks):
-        while side.levels and side.levels[-1].rank == UNPRICED:
-            listing.expire(_first(side), "unpriced_remainder")
+    for order in listing.bids.unpriced() + listing.asks.unpriced():
+        if not listing.rules.unpriced_rest:
+            listing.expire(order, "unpriced_remainder")
+        elif order.type == "market_to_limit" and price is not None:  # 2025 § 28(9), (10)
+            listing.take_out(order)
+            convert(listing, order, price)
+
+
+def convert(listing: Listing, order: Order, price: int) -> None:
+    """The rest of a market-to-limit order becomes a limit order, with the priority that it had."""
+    order.type = "limit"
+    order.price = price
+    listing.floor.events.append(Repriced(order.number, "limit", price, "converted", listing.floor.cite("converted")))
+    listing.book(order)
+
+
+def wants_price(listing: Listing) -> bool:
+    """2025 § 60(6), § 64(6): a call cannot end without a price while a market-to-limit order needs one."""
+    orders = listing.bids.unpriced() + listing.asks.unpriced() if listing.rules.unpriced_rest else []
+    return any(order.type == "market_to_limit" for order in orders)
 
 
 def _first(side: Ladder) -> Order:

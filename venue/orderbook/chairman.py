@@ -2,8 +2,8 @@
 
 from venue.commands import ChangeCollars, ChangePhase, HaltDecision
 from venue.floor import Refusal
+from venue.listing import Listing
 from venue.orderbook import calls, halting
-from venue.orderbook.listing import Listing
 from venue.orderbook.session import guard_day_end, may_resume, roll_reference, scheduled_phase, settle
 from venue.state import Collars, Suspension
 from venue.timers import HOLD
@@ -33,7 +33,7 @@ def change_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
     else:
         session.suspension = None
         session.wanted = scheduled_phase(listing) if phase == "scheduled" else phase
-        session.held = _is_trading_day(listing) and (until is not None or phase == "closed")
+        session.held = floor.is_trading_day() and (until is not None or phase == "closed")
     settle(listing, "chairman", until)
     guard_day_end(listing)
     return None
@@ -65,15 +65,22 @@ def change_collars(listing: Listing, command: ChangeCollars) -> Refusal | None:
 
 def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
     """§ 62(11)."""
-    session, limits = listing.session, listing.limits
+    session, limits, rules = listing.session, listing.limits, listing.segment.halting
     refusal = _check_additional_halting(listing)
     if refusal is not None:
         return refusal
     if command.decision == "close":
-        if not session.before_opening and session.wanted != "closed":
+        if rules.close == "at_opening" and not session.before_opening and session.wanted != "closed":
             return Refusal("close_not_allowed")
+        if rules.close == "always" and not session.before_opening:  # 2025 § 64(4)(c)
+            session.closing_price = listing.last_known_price()
         return change_phase(listing, ChangePhase(command.at, command.instrument, "closed"))
     new_reference = command.reference_price is not None
+    if new_reference and rules.new_reference == "exceeded_collar" and session.halt is not None:  # 2025 § 64(4)(a)
+        before, direction = session.halt.before, session.halt.direction
+        exceeded = before.upper if direction > 0 else before.lower if direction else None
+        if command.reference_price != exceeded:
+            return Refusal("reference_not_the_collar", command.reference_price, exceeded)
     collars = _overridden(limits.around(command.reference_price) if new_reference else limits.collars, command)
     refusal = _check_collars(listing, collars, command) or _resume(listing, collars, new_reference)
     if refusal is None:
@@ -89,10 +96,12 @@ def _resume(listing: Listing, collars: Collars, keep_reference: bool) -> Refusal
     before = limits.collars
     limits.take(collars)  # on trial: the reference price has a say in the auction
     result = calls.indicative(listing)
-    breach = 0 if result is None else limits.breach(result[0])
+    refusal = None if result is None else limits.check_collars(result[0])
     limits.take(before)
-    if result is not None and breach:
-        return Refusal("price_outside_collars", result[0], collars.upper if breach > 0 else collars.lower)
+    if result is None and calls.wants_price(listing):
+        refusal = Refusal("no_opposite_orders")
+    if refusal is not None:
+        return refusal
     listing.set_collars(collars, "collars_changed")
     halting.conclude(listing, result, keep_reference)
     return None
@@ -128,7 +137,7 @@ def _check_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
         return None
     if not may_resume(listing):
         return Refusal("resumption_too_early", None, session.resume_from if session.resume_from > floor.now else None)
-    if phase not in ("scheduled", "closed") and not _is_trading_day(listing):
+    if phase not in ("scheduled", "closed") and not (floor.is_trading_day() and listing.is_listed(floor.day)):
         return Refusal("not_a_trading_day")
     if phase == "halted" and not session.is_open:
         return Refusal("market_closed")
@@ -155,8 +164,3 @@ def _check_collars(listing: Listing, collars: Collars, command: ChangeCollars | 
 
 def _overridden(collars: Collars, command: ChangeCollars | HaltDecision) -> Collars:
     return Collars(collars.reference, command.lower_collar or collars.lower, command.upper_collar or collars.upper)
-
-
-def _is_trading_day(listing: Listing) -> bool:
-    floor = listing.floor
-    return floor.calendar.day_at(floor.now) == floor.day

@@ -2,7 +2,8 @@
 
 from venue.book import Order
 from venue.floor import Floor, Refusal
-from venue.orderbook.listing import Listing
+from venue.listing import Listing
+from venue.orderbook import pegs
 from venue.units import SECOND_NS
 
 
@@ -12,16 +13,59 @@ def check_open(listing: Listing) -> Refusal | None:
     return Refusal("instrument_suspended" if listing.phase == "suspended" else "market_closed")
 
 
-def check_terms(listing: Listing, order: Order) -> Refusal | None:
+def check_terms(listing: Listing, order: Order, iceberg_quantity: int, confirmed: bool) -> Refusal | None:
     limits = listing.limits
-    return (
+    refusal = (
         _check_combination(listing, order)
         or _check_prices_given(order)
+        or check_origin(order)
         or limits.check_tick(order.price)
         or limits.check_tick(order.stop_price)
-        or _check_quantities(listing, order)
-        or _check_maxima(listing, order)
+        or limits.check_tick(order.peg_limit)
+        or check_units(listing, order.quantity)
+        or (None if order.peak is None else _check_iceberg(listing, order, order.peak, iceberg_quantity))
     )
+    if refusal is not None or (confirmed and listing.floor.market.rulebook.orders.confirmation):  # 2025 § 24(3)
+        return refusal
+    return _check_maxima(listing, order)
+
+
+def check_origin(order: Order) -> Refusal | None:
+    """GlobalConnect § 22(2)."""
+    origin = order.origin
+    if origin is not None and (origin.direct_access or origin.sponsored_access) and origin.client is None:
+        return Refusal("client_missing")
+    return None
+
+
+def check_units(listing: Listing, quantity: int) -> Refusal | None:
+    unit = listing.rules.trading_unit
+    return Refusal("not_whole_units", quantity, unit) if not quantity or quantity % unit else None
+
+
+def check_min_quantity(listing: Listing, order: Order, min_quantity: int) -> Refusal | None:
+    """2025 § 39, Appendix 1."""
+    types = listing.floor.market.rulebook.orders.min_quantity_types
+    if not types:
+        return Refusal("condition_not_offered")
+    if order.type not in types or order.validity not in listing.combinations.get("min_quantity", set()):
+        return Refusal("combination_not_allowed")
+    return (
+        Refusal("min_quantity_invalid", min_quantity, order.quantity)
+        if not 0 < min_quantity <= order.quantity
+        else None
+    )
+
+
+def check_book(listing: Listing, order: Order) -> Refusal | None:
+    """Two types of order need something in the book to take their price from."""
+    if order.price is not None or not listing.continuous:
+        return None
+    if order.type == "peg" and pegs.price_for(listing, order) is None:  # 2025 § 30(6)(a)
+        return Refusal("nothing_to_peg_to")
+    if order.type == "market_to_limit" and order.validity != "vfa" and listing.rules.unpriced_rest:  # 2025 § 28(7)
+        return None if (listing.asks if order.is_buy else listing.bids).levels else Refusal("no_opposite_orders")
+    return None
 
 
 def check_stop(listing: Listing, order: Order) -> Refusal | None:
@@ -29,7 +73,7 @@ def check_stop(listing: Listing, order: Order) -> Refusal | None:
     if stop_price is None:
         return None
     sign = 1 if order.is_buy else -1
-    last = listing.session.opening_reference if listing.last_price is None else listing.last_price
+    last = listing.last_known_price()
     if last is not None and (stop_price - last) * sign <= 0:  # GlobalConnect § 29(6)
         return Refusal("stop_not_beyond_last", stop_price, last)
     if order.price is not None and (order.price - stop_price) * sign < 0:  # § 29(7)
@@ -57,10 +101,16 @@ def _check_combination(listing: Listing, order: Order) -> Refusal | None:
     """§ 41 and the appendices."""
     validities = listing.combinations.get(order.type)
     if validities is None:
-        return Refusal("type_not_offered")
-    if order.peak is not None:
-        validities = listing.combinations.get("iceberg") if order.type == "limit" else None
-    return None if validities is not None and order.validity in validities else Refusal("combination_not_allowed")
+        elsewhere = order.type in listing.floor.market.rulebook.orders.continuous
+        return Refusal("combination_not_allowed" if elsewhere else "type_not_offered")
+    if order.deal is not None:
+        return Refusal("condition_not_offered")
+    if order.peak is not None and (
+        order.type not in listing.floor.market.rulebook.orders.iceberg_types
+        or order.validity not in listing.combinations.get("iceberg", set())
+    ):
+        return Refusal("combination_not_allowed")
+    return None if order.validity in validities else Refusal("combination_not_allowed")
 
 
 def _check_prices_given(order: Order) -> Refusal | None:
@@ -72,32 +122,32 @@ def _check_prices_given(order: Order) -> Refusal | None:
     return None
 
 
-def _check_quantities(listing: Listing, order: Order) -> Refusal | None:
-    unit = listing.trading_unit
-    if not order.quantity or order.quantity % unit:
-        return Refusal("not_whole_units", order.quantity, unit)
-    if order.peak is None or order.price is None:
-        return None
-    if not order.peak or order.peak % unit:  # § 40(6)
-        return Refusal("peak_too_small", order.peak, unit)
-    minimum = int(listing.segment.min_iceberg_value)
-    if order.quantity * order.price < minimum:  # § 40(10), (12): what has been executed counts too
-        return Refusal("iceberg_too_small", order.quantity * order.price, minimum)
-    return None
+def _check_iceberg(listing: Listing, order: Order, peak: int, quantity: int) -> Refusal | None:
+    unit = listing.rules.trading_unit
+    smallest = listing.floor.market.rulebook.orders.min_peak_units * unit
+    if peak < smallest or peak % unit:  # § 40(6)
+        return Refusal("peak_too_small", peak, smallest)
+    value, minimum = quantity * _valued_at(listing, order), int(listing.segment.min_iceberg_value)
+    return Refusal("iceberg_too_small", value, minimum) if value < minimum else None  # § 40(10)
 
 
 def _check_maxima(listing: Listing, order: Order) -> Refusal | None:
-    """§ 24(1), (6)."""
-    limits = listing.limits
-    price = order.price
-    if price is None:
-        price = order.stop_price or limits.collars.upper or limits.reference or 0
-    elif price > limits.highest_order:
-        return Refusal("price_limit", price, limits.highest_order)
-    elif price < limits.lowest_order:
-        return Refusal("price_limit", price, limits.lowest_order)
-    if listing.max_value is not None and order.quantity * price > listing.max_value:
-        return Refusal("value_limit", price, listing.max_value)
-    if listing.max_quantity is not None and order.quantity > listing.max_quantity:
-        return Refusal("quantity_limit", order.quantity, listing.max_quantity)
+    """§ 24(1)."""
+    rules = listing.rules
+    limit = order.peg_limit if order.price is None else order.price
+    refusal = None if limit is None else listing.limits.check_order_limit(limit)
+    if refusal is not None:
+        return refusal
+    price = _valued_at(listing, order) if limit is None else limit
+    if rules.max_value is not None and order.quantity * price > rules.max_value:
+        return Refusal("value_limit", price, rules.max_value)
+    if rules.max_quantity is not None and order.quantity > rules.max_quantity:
+        return Refusal("quantity_limit", order.quantity, rules.max_quantity)
     return None
+
+
+def _valued_at(listing: Listing, order: Order) -> int:
+    """§ 24(6)."""
+    if order.type == "peg":
+        return pegs.price_for(listing, order) or 0
+    return order.price or order.stop_price or listing.limits.collars.upper or listing.limits.reference or 0

@@ -1,57 +1,108 @@
 """Continuous trading: an incoming order takes the resting ones by price and then time, at their prices."""
 
-from venue.book import Ladder, Level, Order, by_acceptance
-from venue.orderbook import halting
-from venue.orderbook.listing import Listing
+from venue.book import UNPRICED, Ladder, Level, Order, by_acceptance
+from venue.events import Held
+from venue.listing import Listing
+from venue.orderbook import calls, halting, pegs
 from venue.orderbook.trading import compact_tape, trade
+from venue.units import SECOND_NS
 
 
-def execute(listing: Listing, incoming: Order) -> None:
+def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
     opposite = listing.asks if incoming.is_buy else listing.bids
-    worst = _worst_rank(opposite, incoming)
-    if incoming.validity == "fok" and not _can_fill(listing, opposite, worst, incoming.remaining):
+    worst = _worst_rank(listing, opposite, incoming)
+    if incoming.validity == "fok" and not _can_fill(listing, opposite, worst, incoming, incoming.remaining):
         listing.expire(incoming, "fill_or_kill")
-        return
-    blocked = _sweep(listing, opposite, worst, incoming)
-    if not incoming.remaining:
-        return
-    if incoming.validity == "fak":  # GlobalConnect § 37(3): void, and so no halt
-        listing.expire(incoming, "fill_and_kill")
-    elif incoming.price is None:  # § 27(3), § 28(3)
-        listing.expire(incoming, "unpriced_remainder")
+    elif min_quantity and not _can_fill(listing, opposite, worst, incoming, min_quantity):  # 2025 § 39(3)
+        listing.expire(incoming, "min_quantity_unmet")
     else:
-        listing.book(incoming)
-        if blocked is not None:  # § 62(2): the rest awaits halting in the book
-            halting.begin(listing, blocked)
+        blocked = _sweep(listing, opposite, worst, incoming)
+        if incoming.remaining:
+            _leave_rest(listing, incoming, blocked)
 
 
 def follow_up(listing: Listing) -> None:
-    """§ 29(4), (9): once the incoming order is done, triggered stops enter in turn. In a halt they wait."""
-    floor = listing.floor
-    while listing.triggered and listing.continuous:
+    """Once the incoming order is done, pegs follow the book and triggered stops enter in turn (§ 29(4), (9))."""
+    if listing.pegs:
+        pegs.follow(listing)
+    while listing.triggered and _takes_stops(listing):
         for stop in list(listing.triggered.values()):
-            if not listing.continuous:
-                break
-            listing.take_out(stop)
-            stop.accepted = stop.priority = floor.next_priority()
-            stop.trades_before = floor.trades  # § 76(1): for a stop, its disclosure counts as its entry
-            execute(listing, stop)
+            if _takes_stops(listing):
+                _enter_stop(listing, stop)
     if len(listing.tape.recent) >= listing.tape.compact_at:
         compact_tape(listing)
 
 
-def _worst_rank(opposite: Ladder, incoming: Order) -> int:
+def _takes_stops(listing: Listing) -> bool:
+    return listing.continuous or (listing.phase == "halted" and listing.segment.halting.stops_join)  # 2025 § 64(5)
+
+
+def _enter_stop(listing: Listing, stop: Order) -> None:
+    listing.take_out(stop)
+    stop.accepted = stop.priority = listing.floor.next_priority()
+    stop.trades_before = listing.floor.trades  # § 76(1): for a stop, its disclosure counts as its entry
+    if listing.continuous:
+        execute(listing, stop)
+        pegs.follow(listing)
+    else:
+        listing.book(stop)
+        calls.publish(listing)
+
+
+def _leave_rest(listing: Listing, incoming: Order, blocked: int | None) -> None:
+    if incoming.validity == "fak":  # GlobalConnect § 37(3): void, and so no halt
+        listing.expire(incoming, "fill_and_kill")
+    elif incoming.price is None and not listing.rules.unpriced_rest:  # § 27(3), § 28(3)
+        listing.expire(incoming, "unpriced_remainder")
+    elif blocked is not None:
+        _await_halt(listing, incoming)
+        halting.begin(listing, blocked)
+    elif incoming.type == "market_to_limit" and listing.last_price is not None:  # 2025 § 28(3)
+        calls.convert(listing, incoming, listing.last_price)
+    else:
+        listing.book(incoming)
+
+
+def _await_halt(listing: Listing, incoming: Order) -> None:
+    """§ 62(2): the rest waits in the book. By the 2025 § 64(2) it is held back, to be confirmed or lapse."""
+    floor, seconds = listing.floor, listing.segment.halting.hold_remainder_seconds
+    if not seconds:
+        listing.book(incoming)
+        return
+    until = floor.now + seconds * SECOND_NS
+    floor.set_deadline(incoming, until if incoming.expires_at is None else min(until, incoming.expires_at))
+    listing.put(incoming, "held")
+    floor.events.append(
+        Held(incoming.number, incoming.remaining, until, "remainder_held", floor.cite("remainder_held"))
+    )
+
+
+def _worst_rank(listing: Listing, opposite: Ladder, incoming: Order) -> int:
     """The worst level that the order will trade with."""
     if incoming.price is not None:
         return opposite.rank(incoming.price)
     if not opposite.levels:
         return 0
-    return opposite.levels[-1 if incoming.type == "market_to_limit" else 0].rank  # § 28(3): the best price only
+    if incoming.type == "market_to_limit":  # § 28(3): the best price only
+        return opposite.rank(_price_at(listing, opposite, opposite.levels[-1], incoming))
+    return opposite.levels[0].rank
 
 
-def _can_fill(listing: Listing, opposite: Ladder, worst: int, quantity: int) -> bool:
+def _price_at(listing: Listing, opposite: Ladder, level: Level, incoming: Order) -> int:
+    """2025 § 45(6): resting market orders give the best of the last price, the limit behind them, and the incoming."""
+    if level.rank != UNPRICED:
+        return opposite.price(level)
+    rank = opposite.rank(listing.last_price or listing.limits.reference)
+    if len(opposite.levels) > 1:
+        rank = max(rank, opposite.levels[-2].rank)
+    if incoming.price is not None:
+        rank = max(rank, opposite.rank(incoming.price))
+    return rank * opposite.sign
+
+
+def _can_fill(listing: Listing, opposite: Ladder, worst: int, incoming: Order, quantity: int) -> bool:
     for level in reversed(opposite.levels):
-        if level.rank < worst or listing.limits.breach(opposite.price(level)):
+        if level.rank < worst or listing.limits.breach(_price_at(listing, opposite, level, incoming)):
             break
         quantity -= level.total
         if quantity <= 0:
@@ -65,7 +116,7 @@ def _sweep(listing: Listing, opposite: Ladder, worst: int, incoming: Order) -> i
         level = opposite.best()
         if level is None or level.rank < worst:
             break
-        price = opposite.price(level)
+        price = _price_at(listing, opposite, level, incoming)
         if listing.limits.breach(price):
             return price
         _take_level(listing, level, price, incoming)

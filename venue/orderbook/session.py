@@ -9,8 +9,9 @@ from hashlib import sha256
 from venue.book import Order
 from venue.cancellation.tape import Tape
 from venue.events import SessionClosed, SessionOpened
-from venue.orderbook import calls, halting, matching
-from venue.orderbook.listing import Listing
+from venue.listing import Listing
+from venue.orderbook import calls, halting, matching, pegs, redefining
+from venue.rulebooks.schema import Step, TimeOfDay
 from venue.terms import Phase
 from venue.timers import CANCELLATION, HOLD, SCHEDULE
 from venue.units import MILLISECOND_NS
@@ -21,10 +22,20 @@ def plan_day(listing: Listing) -> None:
     _arm(listing)
 
 
+def join_day(listing: Listing) -> None:
+    """Pick up today's schedule where it now stands, unless the instrument has had its session."""
+    floor, session = listing.floor, listing.session
+    if not floor.is_trading_day() or session.day == floor.day or session.held:
+        return
+    passed = [step for step in _schedule(listing) if floor.calendar.instant(floor.day, step.at) <= floor.now]
+    session.step = max(len(passed) - 2, -1)
+    _arm(listing)
+
+
 def on_schedule(listing: Listing) -> None:
     session = listing.session
     session.step += 1
-    if session.step == len(listing.segment.schedule):  # the calendar day is over, whatever was holding it up
+    if session.step == len(_schedule(listing)):  # the calendar day is over, whatever was holding it up
         halting.abandon(listing)
         session.held = False
     if not session.held:
@@ -60,7 +71,7 @@ def may_resume(listing: Listing) -> bool:
 
 
 def scheduled_phase(listing: Listing) -> Phase:
-    step, schedule = listing.session.step, listing.segment.schedule
+    step, schedule = listing.session.step, _schedule(listing)
     return schedule[step].phase if 0 <= step < len(schedule) else "closed"
 
 
@@ -84,6 +95,8 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
             calls.begin(listing)
         elif was_in_call:
             calls.end(listing)
+        if phase == "suspended":
+            pegs.void_all(listing)
     if closing:
         _close(listing)
     matching.follow_up(listing)
@@ -93,7 +106,8 @@ def roll_reference(listing: Listing) -> None:
     """§ 54(1): the next session's collars start from the last closing price, unless they have been set already."""
     session = listing.session
     if not session.collars_ready:
-        session.opening_reference = session.closing_price or session.opening_reference
+        reference = session.closing_price or session.opening_reference
+        session.opening_reference = None if reference is None else listing.limits.rounded(reference)  # § 67
         listing.set_collars(listing.limits.around(session.opening_reference), "last_close")
 
 
@@ -101,6 +115,9 @@ def _end_call(listing: Listing) -> bool:
     """Trade whatever is crossed. Returns False if its price starts a halt instead (§ 62(1)(1))."""
     session = listing.session
     result = calls.indicative(listing)
+    if result is None and calls.wants_price(listing):
+        halting.begin(listing, None)
+        return False
     if result is not None:
         price, volume = result
         if listing.limits.breach(price):
@@ -109,7 +126,7 @@ def _end_call(listing: Listing) -> bool:
         calls.uncross(listing, price, volume)
         if session.before_opening:  # § 55
             listing.set_collars(listing.limits.around(price), "opening_price")
-    calls.end(listing)
+    calls.end(listing, None if result is None else result[0])
     session.before_opening = False
     return True
 
@@ -128,18 +145,31 @@ def _open(listing: Listing) -> None:
     session.closing_price = listing.opening_price = listing.last_price = None
     listing.tape = Tape()
     floor.timers.set(CANCELLATION, listing.index, None)
+    for order in listing.orders_by_acceptance():
+        order.fills = None
+        if _ends_before(listing, order, floor.day):  # its last day was cancelled after the last close
+            listing.expire(order, "date_reached")
 
 
 def _close(listing: Listing) -> None:
-    floor = listing.floor
-    next_day = floor.calendar.trading_day_after(floor.day)
+    floor, session = listing.floor, listing.session
+    next_day, last_day = (
+        floor.calendar.trading_day_after(floor.day),
+        (session.next_terms or listing.instrument).last_day,
+    )
     for order in listing.orders_by_acceptance():
-        if order.validity != "gtd" and order.validity != "gtc":  # § 32, § 35, § 36(1)
+        if order.place == "deal":  # block trades keep their own hours
+            continue
+        if (order.validity != "gtd" and order.validity != "gtc") or order.place == "held":  # § 32, § 35, § 36(1)
             listing.expire(order, "day_ended")
         elif _ends_before(listing, order, next_day):
             listing.expire(order, "date_reached")
-    listing.session.closing_price = listing.last_price  # § 58
-    floor.events.append(SessionClosed(listing.symbol, listing.last_price))
+        elif last_day is not None and last_day < next_day:
+            listing.expire(order, "delisted")
+    session.closing_price = listing.last_price or session.closing_price  # § 58, or the one that was announced
+    session.closed_at = floor.now
+    floor.events.append(SessionClosed(listing.symbol, session.closing_price))
+    redefining.take_next_terms(listing)
 
 
 def _ends_before(listing: Listing, order: Order, day: int) -> bool:
@@ -151,10 +181,10 @@ def _ends_before(listing: Listing, order: Order, day: int) -> bool:
 
 
 def _arm(listing: Listing) -> None:
-    floor, session, schedule = listing.floor, listing.session, listing.segment.schedule
+    floor, session, schedule = listing.floor, listing.session, _schedule(listing)
     step = session.step + 1
     at: int | None = None
-    if step < len(schedule):
+    if step < len(schedule) and listing.is_listed(floor.day):
         at = floor.calendar.instant(floor.day, schedule[step].at) + _random_delay(listing, step)
     elif step == len(schedule) and (session.is_open or session.held):
         at = floor.calendar.day_end(floor.day)
@@ -163,15 +193,26 @@ def _arm(listing: Listing) -> None:
 
 def guard_day_end(listing: Listing) -> None:
     """After the schedule's last step, make sure that the end of the calendar day closes what is still open."""
-    last = len(listing.segment.schedule) - 1
+    last = len(_schedule(listing)) - 1
     if listing.session.step >= last:
         listing.session.step = last
         _arm(listing)
 
 
+def _schedule(listing: Listing) -> tuple[Step, ...]:
+    """Today's. Other hours (§ 3(4)) keep the random ends of the segment's own."""
+    floor, usual = listing.floor, listing.segment.schedule
+    for change in reversed(floor.decisions.schedules):
+        for_us = change.instrument in (None, listing.symbol) and change.segment in (None, listing.instrument.segment)
+        if for_us and change.first_day <= floor.day <= change.last_day:
+            random_seconds = {step.phase: step.random_seconds for step in usual}
+            return tuple(Step(TimeOfDay(at), phase, random_seconds.get(phase, 0)) for at, phase in change.steps)
+    return usual
+
+
 def _random_delay(listing: Listing, step: int) -> int:
     """§ 3(2a): whole milliseconds, from a hash of the journaled seed, the day and the instrument."""
-    seconds = listing.segment.schedule[step].random_seconds
+    seconds = _schedule(listing)[step].random_seconds
     floor = listing.floor
     digest = sha256(f"{floor.market.seed} {floor.day} {step} {listing.symbol}".encode()).digest()
     delay = int.from_bytes(digest[:8], "big") % (abs(seconds) * 1000 + 1) * MILLISECOND_NS

@@ -3,10 +3,9 @@
 from venue.book import Ladder, Order
 from venue.cancellation.tape import MIN_COMPACTION
 from venue.events import Traded, Triggered
-from venue.orderbook.listing import Listing
+from venue.listing import Listing
 from venue.state import Print
 from venue.terms import Side
-from venue.units import MINUTE_NS
 
 
 def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None) -> None:
@@ -17,19 +16,30 @@ def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, 
         buy.number, buy.member, buy.id,
         sell.number, sell.member, sell.id,
     )  # fmt: skip
+    record(listing, event, buy, sell)
+    set_price(listing, price)
+
+
+def record(listing: Listing, event: Traded, buy: Order, sell: Order) -> None:
+    floor = listing.floor
     floor.events.append(event)
-    if listing.cancellable:
+    if listing.rules.cancellable:
         listing.tape.recent.append(
             Print(
                 floor.now, floor.sequence, event,
                 buy.trades_before, sell.trades_before, buy.triggered_by, sell.triggered_by,
             )
         )  # fmt: skip
+    quantity = event.quantity
     _fill(listing, buy, quantity)
     _fill(listing, sell, quantity)
+
+
+def set_price(listing: Listing, price: int) -> None:
     listing.last_price = price
     if listing.opening_price is None:  # GlobalConnect § 12(7): the auction's price, or else the first trade's
         listing.opening_price = price
+        listing.session.ever_traded = True
     if listing.buy_stops.levels or listing.sell_stops.levels:
         _trigger_stops(listing, price)
 
@@ -42,16 +52,19 @@ def compact_tape(listing: Listing) -> None:
         return
     orders = listing.orders()
     entries = [order.trades_before for order in orders if order.trades_before is not None]
-    tape.compact(listing.floor.now - rules.request_minutes * MINUTE_NS, entries)
+    tape.compact(listing.floor.minutes_ago(max(rules.request_minutes, rules.objection_minutes or 0)), entries)
     tape.compact_at = len(tape.recent) * 3 // 2 + len(orders) + MIN_COMPACTION
 
 
 def _fill(listing: Listing, order: Order, quantity: int) -> None:
-    listing.resize(order, order.remaining - quantity)
-    order.shown = max(order.shown - quantity, 0)
+    listing.resize(order, order.remaining - quantity, max(order.shown - quantity, 0))
     order.trades_before = None
     if not order.remaining:
         listing.retire(order)
+    elif order.fills is None:
+        order.fills = [listing.floor.trades]
+    else:
+        order.fills.append(listing.floor.trades)
 
 
 def _trigger_stops(listing: Listing, price: int) -> None:
@@ -67,7 +80,7 @@ def _trigger_stops(listing: Listing, price: int) -> None:
         stop.stop_price = None
         if stop.price is None:  # § 29(5)
             stop.type = "market"
-            stop.validity = "fak"
+            stop.validity = stop.validity if listing.rules.unpriced_rest else "fak"
         else:
             stop.type = "limit"
             stop.triggered_by = listing.floor.sequence

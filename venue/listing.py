@@ -1,17 +1,31 @@
-"""One instrument on the order book: where its open orders are, and how they arrive and leave."""
+"""One instrument: where its open orders are, and how they arrive and leave."""
 
 from typing import Final
 
 from venue.book import Ladder, Order, by_acceptance
 from venue.cancellation.tape import Tape
+from venue.collars import PriceLimits
 from venue.events import Booked, CollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
-from venue.orderbook.collars import PriceLimits
-from venue.state import Collars, Session
+from venue.rulebooks.schema import Rulebook
+from venue.state import Collars, Deals, DealTrade, Session
 from venue.terms import Phase, Place
 
 CALL_PHASES: Final = ("opening_auction", "halted")
+
+
+class Rules:
+    """The settings that every order consults, unpacked once into what the compiler reads fastest."""
+
+    def __init__(self, rulebook: Rulebook, instrument: Instrument) -> None:
+        segment = rulebook.segments[instrument.segment]
+        self.trading_unit: int = instrument.trading_unit
+        self.max_quantity: int | None = segment.max_quantity
+        self.max_value: int | None = None if segment.max_value is None else int(segment.max_value)
+        self.ignored_validities: set[str] = set(rulebook.orders.ignored_validities)
+        self.unpriced_rest = rulebook.orders.unpriced == "rest"
+        self.cancellable = rulebook.cancellation is not None
 
 
 class Listing:
@@ -19,15 +33,11 @@ class Listing:
         rulebook = floor.market.rulebook
         self.floor = floor
         self.index = index
-        self.instrument = instrument
         self.symbol: str = instrument.symbol
+        self.instrument = instrument
         self.segment = rulebook.segments[instrument.segment]
+        self.rules = Rules(rulebook, instrument)
         self.limits = PriceLimits(rulebook, instrument)
-        self.trading_unit: int = instrument.trading_unit
-        self.max_quantity: int | None = self.segment.max_quantity
-        self.max_value: int | None = None if self.segment.max_value is None else int(self.segment.max_value)
-        self.cancellable = rulebook.cancellation is not None
-        self.ignored_validities: set[str] = set(rulebook.orders.ignored_validities)
 
         self.bids = Ladder(highest_first=True)
         self.asks = Ladder(highest_first=False)
@@ -36,8 +46,10 @@ class Listing:
         self.sell_stops = Ladder(highest_first=True)
         self.triggered: dict[int, Order] = {}  # by number, in order of triggering
         self.auction_orders: dict[int, Order] = {}  # by number, all that are valid for auction, waiting or booked
+        self.pegs: dict[int, Order] = {}  # by number, all booked
+        self.aside: dict[int, Order] = {}  # by number, those that are held back or wait for a counterparty
 
-        self.session = Session(opening_reference=self.limits.reference)
+        self.session = Session(opening_reference=self.limits.reference, ever_traded=instrument.first_day is None)
         self.phase: Phase = "closed"
         self.continuous = False
         self.in_call = False
@@ -45,6 +57,37 @@ class Listing:
         self.opening_price: int | None = None
         self.last_price: int | None = None
         self.tape = Tape()
+        self.deals = Deals()
+
+    def redefine(self, instrument: Instrument) -> None:
+        """Take new terms, or the floor's new rulebook. The caller sees to the collars and the open orders."""
+        rulebook, collars = self.floor.market.rulebook, self.limits.collars
+        self.instrument = instrument
+        self.segment = rulebook.segments[instrument.segment]
+        self.rules = Rules(rulebook, instrument)
+        self.limits = PriceLimits(rulebook, instrument)
+        self.limits.take(collars)
+        self.take_phase(self.phase)
+
+    def is_listed(self, day: int) -> bool:
+        first, last = self.instrument.first_day, self.instrument.last_day
+        return (first is None or first <= day) and (last is None or day <= last)
+
+    def deals_today(self) -> Deals:
+        if self.deals.day != self.floor.day:
+            self.deals = Deals(self.floor.day)
+        return self.deals
+
+    def current_deal_trades(self) -> list[DealTrade]:
+        return self.deals.trades if self.deals.day == self.floor.day else []
+
+    def min_block_value(self) -> int:
+        blocks = self.segment.blocks
+        return self.instrument.min_block_value or (0 if blocks is None else int(blocks.min_value))
+
+    def last_known_price(self) -> int | None:
+        """Today's last price, or else the reference for the opening."""
+        return self.last_price or self.session.opening_reference
 
     def collects(self, phase: Phase) -> bool:
         """Would orders collect for an auction in this phase?"""
@@ -89,10 +132,14 @@ class Listing:
         order.place = place
         if place == "book":
             self.side_of(order).add(order, order.price)
+            if order.type == "peg":
+                self.pegs[order.number] = order
         elif place == "stops":
             self.ladder_of(order).add(order, order.stop_price)
         elif place == "triggered":
             self.triggered[order.number] = order
+        elif place != "waiting":
+            self.aside[order.number] = order
         if order.validity == "vfa":
             self.auction_orders[order.number] = order
 
@@ -101,15 +148,20 @@ class Listing:
             self.ladder_of(order).remove(order)
         elif order.place == "triggered":
             del self.triggered[order.number]
+        elif self.aside:
+            self.aside.pop(order.number, None)
+        if self.pegs:
+            self.pegs.pop(order.number, None)
         if self.auction_orders:
             self.auction_orders.pop(order.number, None)
         order.place = "incoming"
+        order.shown = 0
 
-    def resize(self, order: Order, remaining: int) -> None:
+    def resize(self, order: Order, remaining: int, shown: int) -> None:
         if order.level is None:
             order.remaining = remaining
         else:
-            self.ladder_of(order).resize(order, remaining)
+            self.ladder_of(order).resize(order, remaining, shown)
 
     def retire(self, order: Order) -> None:
         self.take_out(order)
@@ -123,7 +175,7 @@ class Listing:
         """Every open order, each queue in priority order."""
         orders = self.bids.orders() + self.asks.orders() + self.buy_stops.orders() + self.sell_stops.orders()
         waiting = [order for order in self.auction_orders.values() if order.place == "waiting"]
-        return orders + list(self.triggered.values()) + sorted(waiting, key=by_acceptance)
+        return orders + list(self.triggered.values()) + sorted([*waiting, *self.aside.values()], key=by_acceptance)
 
     def orders_by_acceptance(self) -> list[Order]:
         return sorted(self.orders(), key=by_acceptance)

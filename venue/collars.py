@@ -28,7 +28,9 @@ class PriceLimits:
         self.lowest_trade = self.min_price if collars.lower is None else collars.lower
         self.highest_trade = self.max_price if collars.upper is None else collars.upper
         percent = self.segment.max_price_percent
-        if collars.reference is not None and percent is not None:
+        if self.segment.max_price_is_collars:
+            self.lowest_order, self.highest_order = self.lowest_trade, self.highest_trade
+        elif collars.reference is not None and percent is not None:
             self.lowest_order, self.highest_order = self.span(collars.reference, percent)
 
     def around(self, reference: int | None) -> Collars:
@@ -60,6 +62,18 @@ class PriceLimits:
     def breach(self, price: int) -> int:
         """1 above the upper collar, -1 below the lower, and 0 on or between them."""
         return 1 if price > self.highest_trade else -1 if price < self.lowest_trade else 0
+
+    def check_order_limit(self, price: int) -> Refusal | None:
+        """GlobalConnect § 24(1)(1)."""
+        if price > self.highest_order:
+            return Refusal("price_limit", price, self.highest_order)
+        return Refusal("price_limit", price, self.lowest_order) if price < self.lowest_order else None
+
+    def check_collars(self, price: int) -> Refusal | None:
+        breach = self.breach(price)
+        if breach:
+            return Refusal("price_outside_collars", price, self.highest_trade if breach > 0 else self.lowest_trade)
+        return None
 
     def check_tick(self, price: int | None) -> Refusal | None:
         """GlobalConnect § 24(7)."""

@@ -1,0 +1,54 @@
+"""Listing an instrument, and changing its terms between sessions (GlobalConnect § 65-67)."""
+
+from msgspec.structs import replace
+
+from venue.commands import ChangeInstrument, ListInstrument
+from venue.directory import Directory
+from venue.events import Announced, InstrumentDefined
+from venue.floor import Floor, Refusal
+from venue.listing import Listing
+from venue.market import Instrument
+from venue.orderbook import redefining, session
+
+_TERMS = ("segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day")
+
+
+def add(directory: Directory, instrument: Instrument) -> Listing:
+    listing = Listing(directory.floor, len(directory.listings), instrument)
+    directory.add(listing)
+    listing.announce_collars("last_close")
+    return listing
+
+
+def list_instrument(directory: Directory, command: ListInstrument) -> Refusal | None:
+    floor, instrument = directory.floor, command.terms
+    if instrument.symbol in directory.by_symbol:
+        return Refusal("already_defined")
+    if not _fits(floor, instrument):
+        return Refusal("market_invalid")
+    floor.market = floor.market.with_instrument(instrument)
+    floor.events.append(InstrumentDefined(instrument.symbol, instrument))
+    session.join_day(add(directory, instrument))
+    return None
+
+
+def change(listing: Listing, command: ChangeInstrument) -> Refusal | None:
+    floor, state = listing.floor, listing.session
+    changes = {name: getattr(command, name) for name in _TERMS if getattr(command, name) is not None}
+    if command.tick is not None or command.liquidity_band is not None:
+        changes |= {"tick": command.tick, "liquidity_band": command.liquidity_band}
+    instrument = replace(state.next_terms or listing.instrument, **changes)
+    if not _fits(floor, instrument):
+        return Refusal("market_invalid")
+    state.next_terms, state.keep_orders = instrument, command.orders == "keep"
+    if state.is_open:  # § 65(5), § 66
+        floor.events.append(Announced("after_the_close", floor.cite("after_the_close")))
+    else:
+        redefining.take_next_terms(listing)
+        session.join_day(listing)
+    return None
+
+
+def _fits(floor: Floor, instrument: Instrument) -> bool:
+    rulebooks = floor.market.rulebook, floor.decisions.next_rulebook
+    return all(rulebook is None or instrument.misfit(rulebook) is None for rulebook in rulebooks)

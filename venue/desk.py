@@ -1,0 +1,89 @@
+"""Where members' orders come in. It checks who sends them and for what, and hands each to its way of trading."""
+
+from venue.administration.members import check_not_suspended
+from venue.book import Order
+from venue.commands import Cancel, Cross, Modify, Submit
+from venue.directory import Directory
+from venue.floor import Floor, Refusal
+from venue.negotiated import deals
+from venue.orderbook import crosses, entry, modifying
+
+
+def submit(directory: Directory, command: Submit) -> None:
+    floor = directory.floor
+    order = floor.number(command)
+    refusal = _check_sender(directory, order)
+    if refusal is None:
+        listing, in_use = directory.by_symbol[order.instrument], floor.accounts[order.member].get(order.id)
+        if order.type != "block" and order.type != "buy_in":
+            refusal = entry.submit(listing, order, command, in_use)
+        else:
+            refusal = deals.submit(listing, order, command) if in_use is None else Refusal("duplicate_order")
+    if refusal is not None:
+        floor.reject(refusal, order.number)
+
+
+def cross(directory: Directory, command: Cross) -> None:
+    floor = directory.floor
+    buy, sell = [floor.number(leg) for leg in command.legs()]
+    refusal = _check_sender(directory, buy) or _check_sender(directory, sell)
+    if refusal is None:
+        account = floor.accounts[command.member]
+        if buy.id == sell.id or buy.id in account or sell.id in account:
+            refusal = Refusal("duplicate_order")
+        else:
+            refusal = crosses.cross(directory.by_symbol[command.instrument], buy, sell, command)
+    if refusal is not None:
+        floor.reject(refusal, buy.number, 0)
+        floor.reject(refusal, sell.number, 1)
+
+
+def modify(directory: Directory, command: Modify) -> None:
+    floor = directory.floor
+    order = _open_order(floor, command.member, command.order)
+    if order is None:
+        return
+    refusal = Refusal("deal_fixed") if order.place == "deal" else check_not_suspended(floor, order)
+    if refusal is None:
+        refusal = modifying.modify(directory.by_symbol[order.instrument], order, command)
+    if refusal is not None:
+        floor.reject(refusal, order.number)
+
+
+def cancel(directory: Directory, command: Cancel) -> None:
+    order = _open_order(directory.floor, command.member, command.order)
+    if order is None:
+        return
+    listing = directory.by_symbol[order.instrument]
+    refusal: Refusal | None = (
+        Refusal("unknown_order") if not order.is_named_by(command.instrument, command.side) else None
+    )
+    if refusal is None:
+        refusal = deals.cancel(listing, order) if order.place == "deal" else entry.cancel(listing, order)
+    if refusal is not None:
+        directory.floor.reject(refusal, order.number)
+
+
+def time_out(directory: Directory, number: int) -> None:
+    order = directory.floor.timed_orders[number]
+    reason = (
+        "remainder_lapsed" if order.place == "held" else "deal_unanswered" if order.place == "deal" else "time_reached"
+    )
+    entry.void(directory.by_symbol[order.instrument], [order], reason)
+
+
+def _check_sender(directory: Directory, order: Order) -> Refusal | None:
+    if order.member not in directory.floor.accounts:
+        return Refusal("unknown_member")
+    if order.instrument not in directory.by_symbol:
+        return Refusal("unknown_instrument")
+    return check_not_suspended(directory.floor, order)
+
+
+def _open_order(floor: Floor, member: str, id: str) -> Order | None:
+    """The member's open order with this id. If there is none, the command is rejected."""
+    account = floor.accounts.get(member)
+    order = None if account is None else account.get(id)
+    if order is None:
+        floor.reject(Refusal("unknown_member" if account is None else "unknown_order"))
+    return order

@@ -1,0 +1,1 @@
+"""Trades that two members agree on outside the order book: `deals`, `indications` of interest, `corrections`."""

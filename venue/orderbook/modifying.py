@@ -1,0 +1,149 @@
+"""Modifying an order (GlobalConnect § 51): what may change, and what that costs in priority."""
+
+from venue.book import Order
+from venue.commands import Modify
+from venue.events import Modified
+from venue.floor import Refusal
+from venue.listing import Listing
+from venue.orderbook import calls, pegs
+from venue.orderbook.checks import check_book, check_expiry, check_open, check_stop, check_terms
+from venue.orderbook.entry import enter
+
+
+def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
+    floor = listing.floor
+    changed = _with_changes(listing, order, command)
+    refusal = (
+        check_open(listing)
+        or _check_changes(listing, order, changed, command)
+        or _check(listing, order, changed, command)
+    )
+    if refusal is not None:
+        return refusal
+    if order.type == "peg":
+        changed.price = pegs.price_for(listing, changed)
+    keeps_priority = _keeps_priority(listing, order, changed)
+    immediate = changed.validity == "fak" or changed.validity == "fok"
+    moves = not keeps_priority or (
+        changed.validity != order.validity and (immediate or changed.validity == "vfa")  # it leaves, with its priority
+    )
+    if changed.price != order.price or changed.stop_price != order.stop_price or changed.quantity > order.quantity:
+        order.trades_before = floor.trades  # the error behind a request to cancel trades may lie in these new terms
+    if changed.expires_at != order.expires_at:
+        floor.set_deadline(order, changed.expires_at)
+    was_booked = order.place == "book"
+    if moves:
+        listing.take_out(order)
+    _take_terms(listing, order, changed, keeps_priority)
+    if not keeps_priority:
+        order.accepted = order.priority = floor.next_priority()
+    if moves:
+        enter(listing, order)
+    if was_booked and listing.in_call and (not moves or order.place == "stops"):
+        calls.publish(listing)
+    return None
+
+
+def _with_changes(listing: Listing, order: Order, command: Modify) -> Order:
+    """A new type or validity drops the terms that only the old one had."""
+    changed = Order(order.number, order.member, order.id, order.instrument, order.side)
+    kind = changed.type = command.type or order.type
+    validity = command.validity or order.validity
+    changed.validity = "day" if validity in listing.rules.ignored_validities else validity
+    changed.entry_day = order.entry_day
+    changed.origin = order.origin
+    changed.quantity = order.quantity if command.quantity is None else command.quantity
+    changed.remaining = order.remaining + changed.quantity - order.quantity
+    if kind == "peg":
+        changed.peg_limit = _either(command.price, order.peg_limit)
+    else:
+        changed.price = _either(command.price, order.price if kind == "limit" or kind == "stop_limit" else None)
+    is_stop = kind == "stop_limit" or kind == "stop_loss"
+    changed.stop_price = _either(command.stop_price, order.stop_price if is_stop else None)
+    changed.peak = None if command.peak == 0 else _either(command.peak, order.peak)
+    same_validity = changed.validity == order.validity
+    changed.expires_on = _either(command.expires_on, order.expires_on if same_validity else None)
+    changed.expires_at = _either(command.expires_at, order.expires_at if same_validity else None)
+    return changed
+
+
+def _check_changes(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
+    if order.place == "held":
+        return Refusal("remainder_held")
+    if not order.is_named_by(command.instrument, command.side):  # § 51(2)
+        return Refusal("identity_fixed")
+    if changed.type != order.type:  # § 51(8)
+        types = listing.floor.market.rulebook.modification.interchangeable_types
+        if changed.type not in types or order.type not in types:
+            return Refusal("type_fixed")
+    if changed.validity != order.validity or changed.expires_at != order.expires_at or command.expires_on is not None:
+        only_date = changed.validity == "gtd" and order.validity == "gtd"
+        if not only_date and listing.floor.market.rulebook.modification.validity == "date_only":  # § 51(9)
+            return Refusal("validity_fixed")
+    if command.min_quantity is not None:  # Appendix 2
+        return Refusal("condition_not_offered")
+    if changed.remaining <= 0:
+        return Refusal("not_above_filled", changed.quantity, order.quantity - order.remaining)
+    return None
+
+
+def _check(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
+    repriced = changed.stop_price != order.stop_price or (order.type != "peg" and changed.price != order.price)
+    iceberg_quantity = (
+        changed.quantity
+    )  # § 40(12): what has been executed counts, or in 2025 not at a new size or price
+    if changed.peak is not None and (repriced or changed.quantity != order.quantity):
+        by_remaining = listing.floor.market.rulebook.modification.iceberg_value == "remaining"
+        iceberg_quantity = changed.remaining if by_remaining else changed.quantity
+    same_expiry = (
+        changed.validity == order.validity
+        and changed.expires_on == order.expires_on
+        and changed.expires_at == order.expires_at
+    )
+    return (
+        check_terms(listing, changed, iceberg_quantity, command.confirmed)
+        or (check_stop(listing, changed) if repriced else None)  # § 29(11)
+        or (None if same_expiry else check_expiry(listing.floor, changed))
+        or check_book(listing, changed)
+    )
+
+
+def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
+    """§ 51(3). A peg's limit matters when it moves the peg's price, which is what the 2025 § 30(8), (9) come to."""
+    if order.place == "triggered":  # it has no priority until it enters
+        return changed.stop_price is None and changed.validity != "vfa"
+    if changed.price != order.price or changed.stop_price != order.stop_price:
+        return False
+    if order.validity == "vfa" and changed.validity != "vfa":
+        return False
+    if order.peak is None and changed.quantity > order.quantity:
+        return False
+    if changed.peak == order.peak:
+        return True
+    if changed.peak is None or listing.floor.market.rulebook.modification.peak_loses_priority == "when_changed":
+        return False
+    # 2025 § 51(3)(a), (g): raised, or set above what is left of the peak on display.
+    return order.peak is None or changed.peak <= (order.shown or order.peak)
+
+
+def _take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: bool) -> None:
+    order.type = changed.type
+    order.validity = changed.validity
+    order.quantity = changed.quantity
+    order.price = changed.price
+    order.peg_limit = changed.peg_limit
+    order.stop_price = changed.stop_price
+    order.peak = changed.peak
+    order.expires_on = changed.expires_on
+    order.expires_at = changed.expires_at
+    listing.resize(order, changed.remaining, min(order.shown, changed.next_peak()))
+    listing.floor.events.append(
+        Modified(
+            order.number, order.remaining, keeps_priority, order.shown, order.quantity, order.type, order.validity,
+            order.price, order.peg_limit, order.stop_price, order.peak, order.expires_on, order.expires_at,
+        )
+    )  # fmt: skip
+
+
+def _either(new: int | None, old: int | None) -> int | None:
+    return old if new is None else new

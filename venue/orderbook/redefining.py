@@ -1,0 +1,53 @@
+"""What new terms or a new rulebook do, between sessions, to an instrument's prices and open orders."""
+
+from venue.book import Order
+from venue.events import InstrumentDefined
+from venue.listing import Listing
+
+
+def take_next_terms(listing: Listing) -> None:
+    floor, session = listing.floor, listing.session
+    old, new = listing.instrument, session.next_terms
+    if new is None:
+        return
+    keep_orders = session.keep_orders
+    session.next_terms, session.keep_orders = None, False
+    floor.market = floor.market.with_instrument(new)
+    floor.events.append(InstrumentDefined(listing.symbol, new))
+    listing.redefine(new)
+    new_tick = (old.tick, old.liquidity_band) != (new.tick, new.liquidity_band)
+    for order in listing.orders_by_acceptance():
+        if new.last_day is not None and new.last_day < floor.today():
+            listing.expire(order, "delisted")
+        elif new_tick and not keep_orders:  # GlobalConnect § 66
+            listing.expire(order, "tick_changed")
+    _refit(listing)
+
+
+def take_rulebook(listing: Listing) -> None:
+    listing.redefine(listing.instrument)
+    _refit(listing)
+
+
+def _refit(listing: Listing) -> None:
+    for order in listing.orders_by_acceptance():
+        if order.place != "deal" and not _can_rest(listing, order):
+            listing.expire(order, "terms_withdrawn")
+    reference = listing.limits.reference
+    if reference is not None:  # § 67
+        listing.set_collars(listing.limits.around(listing.limits.rounded(reference)), "terms_changed")
+
+
+def _can_rest(listing: Listing, order: Order) -> bool:
+    """Could the order be open under the rules now in force? The maxima on entry do not apply again."""
+    orders, unit = listing.floor.market.rulebook.orders, listing.rules.trading_unit
+    kinds = [order.type] if order.peak is None else [order.type, "iceberg"]
+    allowed = {kind: validities for table in (orders.call, orders.continuous) for kind, validities in table.items()}
+    unpriced = order.price is None and order.stop_price is None
+    return (
+        all(order.validity in validities for validities in [allowed.get(kind, ()) for kind in kinds])  # type: ignore[arg-type]
+        and (listing.rules.unpriced_rest or not unpriced)
+        and not any(listing.limits.check_tick(price) for price in (order.price, order.stop_price, order.peg_limit))
+        and not order.remaining % unit
+        and (order.peak is None or (not order.peak % unit and order.peak >= orders.min_peak_units * unit))
+    )

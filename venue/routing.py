@@ -1,0 +1,56 @@
+"""Which rule handles each command that is not about an order."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from venue import commands
+from venue.administration import days, editions, instruments, members
+from venue.cancellation import invalidation, objections, procedure
+from venue.directory import Directory
+from venue.floor import Refusal
+from venue.listing import Listing
+from venue.negotiated import corrections, indications
+from venue.orderbook import chairman
+
+_ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
+    commands.Indicate: indications.indicate,
+    commands.WithdrawIndication: indications.withdraw,
+    commands.RequestCorrection: corrections.request,
+    commands.CorrectionDecision: corrections.decide,
+    commands.Objection: objections.object_to,
+    commands.ObjectionDecision: objections.decide,
+    commands.Consent: procedure.consent,
+    commands.WithdrawCancellation: procedure.withdraw,
+    commands.ExtendConsent: procedure.extend,
+    commands.CancellationDecision: procedure.decide,
+    commands.ChangePhase: chairman.change_phase,
+    commands.ChangeCollars: chairman.change_collars,
+    commands.HaltDecision: chairman.decide_halt,
+    commands.ChangeInstrument: instruments.change,
+}
+
+_ON_VENUE: Final[dict[type, Callable[[Directory, Any], Refusal | None]]] = {
+    commands.RequestCancellation: procedure.request,
+    commands.Invalidate: invalidation.invalidate,
+    commands.SuspendMember: members.suspend,
+    commands.ReinstateMember: members.reinstate,
+    commands.AdmitMember: members.admit,
+    commands.RemoveMember: members.remove,
+    commands.ListInstrument: instruments.list_instrument,
+    commands.ChangeSchedule: days.change_schedule,
+    commands.ChangeTradingDay: days.change_trading_day,
+    commands.ExtendCalendar: days.extend_calendar,
+    commands.AdoptRulebook: editions.adopt,
+    commands.SetUp: editions.set_up,
+}
+
+
+def route(directory: Directory, command: Any) -> Refusal | None:
+    member = getattr(command, "member", None)
+    if member is not None and member not in directory.floor.accounts:
+        return Refusal("unknown_member")
+    on_venue = _ON_VENUE.get(type(command))
+    if on_venue is not None:
+        return on_venue(directory, command)
+    listing = directory.by_symbol.get(command.instrument)
+    return Refusal("unknown_instrument") if listing is None else _ON_INSTRUMENT[type(command)](listing, command)
