@@ -1,7 +1,7 @@
 """The open orders, followed through the recorded events alone."""
 
-from venue.commands import Command, Modify, Origin, Submit
-from venue.events import Accepted, Booked, Cancelled, Event, Expired, Modified, Traded, Triggered
+from venue.commands import Command, Deal, Origin, Submit, submitted
+from venue.events import Accepted, Booked, Cancelled, Event, Expired, Modified, Repriced, Traded, Triggered
 from venue.state import OrderState
 from venue.terms import OrderType, Side, Validity
 
@@ -19,12 +19,14 @@ class Ticket:
         self.type: OrderType = terms.type
         self.validity: Validity = terms.validity
         self.quantity: int = terms.quantity
-        self.price: int | None = terms.price
+        self.price: int | None = None if terms.type == "peg" else terms.price
+        self.peg_limit: int | None = terms.price if terms.type == "peg" else None
         self.stop_price: int | None = terms.stop_price
         self.peak: int | None = terms.peak
         self.expires_on: int | None = terms.expires_on
         self.expires_at: int | None = terms.expires_at
         self.origin: Origin | None = terms.origin
+        self.deal: Deal | None = terms.deal
         self.remaining: int = terms.quantity
         self.shown = 0  # above 0 while it is in the book
         self.priority = 0
@@ -37,17 +39,16 @@ class Blotter:
 
     def load(self, instrument: str, state: OrderState) -> None:
         ticket = self.tickets[state.number] = Ticket(state.number, state.id, instrument, state, state.entry_day)
-        ticket.remaining = state.remaining
+        ticket.remaining, ticket.price, ticket.peg_limit = state.remaining, state.price, state.peg_limit
         if state.place == "book":
             ticket.shown, ticket.priority = state.shown, state.priority
 
     def apply(self, command: Command, event: Event) -> None:
         """Events about orders that it does not hold are passed over, so a blotter may follow only some."""
         tickets = self.tickets
-        if type(event) is Accepted and type(command) is Submit:
-            accepted = tickets[event.number] = Ticket(
-                event.number, command.order, command.instrument, command, self.day
-            )
+        if type(event) is Accepted:
+            terms = submitted(command)[event.leg]
+            accepted = tickets[event.number] = Ticket(event.number, terms.order, terms.instrument, terms, self.day)
             accepted.validity = event.validity
         elif type(event) is Booked:
             if (ticket := tickets.get(event.number)) is not None:
@@ -58,9 +59,12 @@ class Blotter:
         elif type(event) is Traded:
             self._fill(event.buy_number, event.quantity)
             self._fill(event.sell_number, event.quantity)
-        elif type(event) is Modified and type(command) is Modify:
+        elif type(event) is Modified:
             if (ticket := tickets.get(event.number)) is not None:
-                _modify(ticket, command, event)
+                _modify(ticket, event)
+        elif type(event) is Repriced:
+            if (ticket := tickets.get(event.number)) is not None:
+                ticket.type, ticket.price = event.type, event.price
         elif type(event) is Triggered and (ticket := tickets.get(event.number)) is not None:
             ticket.stop_price = None
             ticket.type = "market" if ticket.price is None else "limit"
@@ -75,11 +79,8 @@ class Blotter:
                 del self.tickets[number]
 
 
-def _modify(ticket: Ticket, command: Modify, event: Modified) -> None:
-    ticket.quantity += event.remaining - ticket.remaining
-    ticket.remaining = event.remaining
-    ticket.shown = min(ticket.shown, event.remaining) if event.priority_kept else 0
-    ticket.price = command.price or ticket.price
-    ticket.stop_price = command.stop_price or ticket.stop_price
-    ticket.peak = command.peak or ticket.peak
-    ticket.expires_on = command.expires_on or ticket.expires_on
+def _modify(ticket: Ticket, event: Modified) -> None:
+    ticket.quantity, ticket.remaining, ticket.shown = event.quantity, event.remaining, event.shown
+    ticket.type, ticket.validity, ticket.peak = event.type, event.validity, event.peak
+    ticket.price, ticket.peg_limit, ticket.stop_price = event.price, event.peg_limit, event.stop_price
+    ticket.expires_on, ticket.expires_at = event.expires_on, event.expires_at

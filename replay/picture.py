@@ -5,24 +5,35 @@ from typing import NamedTuple
 
 from journal import Record
 from replay.blotter import Blotter, Ticket
-from venue import Market
+from venue import Instrument, Market
 from venue.calendar import Calendar
 from venue.commands import Command, ExtendCalendar, SetUp
 from venue.events import (
+    Accepted,
+    Booked,
+    Cancelled,
     CollarsSet,
     DayStarted,
     Event,
     Indicated,
+    InstrumentDefined,
+    MemberDefined,
+    Modified,
     PhaseChanged,
     Rejected,
+    RulebookAdopted,
     SessionClosed,
     SessionOpened,
     Traded,
     TradesCancelled,
+    TradingDayChanged,
 )
 from venue.rulebooks.schema import Rulebook
 from venue.state import ListingState, VenueState
 from venue.terms import Phase, Side
+
+StatusEvent = Indicated | PhaseChanged | CollarsSet | SessionOpened | SessionClosed | TradesCancelled
+_ORDER_EVENTS = {Accepted, Booked, Cancelled, Modified, Rejected}  # the commonest, which concern the blotter alone
 
 
 class Level(NamedTuple):
@@ -34,7 +45,8 @@ class Level(NamedTuple):
 class Status:
     """One instrument's phase and prices."""
 
-    def __init__(self) -> None:
+    def __init__(self, terms: Instrument) -> None:
+        self.terms = terms
         self.phase: Phase = "closed"
         self.reference_price: int | None = None
         self.lower_collar: int | None = None
@@ -44,6 +56,28 @@ class Status:
         self.closing_price: int | None = None
         self.top: int | None = None
         self.tov: int | None = None
+
+    def take_price(self, price: int) -> None:
+        self.last_price = price
+        if self.opening_price is None:
+            self.opening_price = price
+
+    def apply(self, event: StatusEvent) -> None:
+        if isinstance(event, Indicated):
+            self.top, self.tov = event.top, event.tov
+        elif isinstance(event, PhaseChanged):
+            self.phase = event.phase
+            self.top = self.tov = None
+        elif isinstance(event, CollarsSet):
+            self.reference_price = event.reference_price
+            self.lower_collar, self.upper_collar = event.lower_collar, event.upper_collar
+        elif isinstance(event, SessionOpened):
+            self.last_price = self.opening_price = self.closing_price = None
+        elif isinstance(event, SessionClosed):
+            self.closing_price = event.closing_price
+        else:
+            self.last_price, self.opening_price = event.last_price, event.opening_price
+            self.closing_price = event.closing_price
 
 
 class Picture:
@@ -91,47 +125,36 @@ class Picture:
         self.sequence, self.at = record.sequence, command.at
         if type(command) is SetUp and not _was_rejected(record):
             self.market = command.market
-            self.instruments = {instrument.symbol: Status() for instrument in command.market.instruments}
+            self.instruments = {instrument.symbol: Status(instrument) for instrument in command.market.instruments}
         elif type(command) is ExtendCalendar and not _was_rejected(record):
             self.calendar.extend(command)
 
     def apply_event(self, command: Command, event: Event) -> None:
         self.blotter.apply(command, event)
         if type(event) is Traded:
-            status = self.instruments[event.instrument]
-            status.last_price = event.price
-            if status.opening_price is None:
-                status.opening_price = event.price
-        elif type(event) in _STATUS_EVENTS:
-            self._apply_to_status(event)
+            if event.sets_price:
+                self.instruments[event.instrument].take_price(event.price)
+        elif type(event) not in _ORDER_EVENTS:
+            self._apply_to_market(event)
 
-    def _apply_to_status(self, event: Event) -> None:
-        if isinstance(event, DayStarted):
+    def _apply_to_market(self, event: Event) -> None:
+        if isinstance(event, StatusEvent):
+            self.instruments[event.instrument].apply(event)
+        elif isinstance(event, DayStarted):
             self.blotter.day = event.day
-            return
-        assert isinstance(
-            event, Indicated | PhaseChanged | CollarsSet | SessionOpened | SessionClosed | TradesCancelled
-        )
-        status = self.instruments[event.instrument]
-        if isinstance(event, Indicated):
-            status.top, status.tov = event.top, event.tov
-        elif isinstance(event, PhaseChanged):
-            status.phase = event.phase
-            status.top = status.tov = None
-        elif isinstance(event, CollarsSet):
-            status.reference_price = event.reference_price
-            status.lower_collar, status.upper_collar = event.lower_collar, event.upper_collar
-        elif isinstance(event, SessionOpened):
-            status.last_price = status.opening_price = status.closing_price = None
-        elif isinstance(event, SessionClosed):
-            status.closing_price = event.closing_price
-        else:
-            status.last_price, status.opening_price = event.last_price, event.opening_price
-            status.closing_price = event.closing_price
+        elif isinstance(event, TradingDayChanged):
+            self.calendar.set_trading_day(event.day, event.open)
+        elif isinstance(event, MemberDefined):
+            self.market = self.market.with_member(event.details)
+        elif isinstance(event, RulebookAdopted):
+            self.market = self.market.with_rulebook(event.rulebook)
+        elif isinstance(event, InstrumentDefined):
+            self.market = self.market.with_instrument(event.terms)
+            self.instruments.setdefault(event.instrument, Status(event.terms)).terms = event.terms
 
     def _load(self, listing: ListingState) -> None:
         symbol, session, collars = listing.instrument.symbol, listing.session, listing.collars
-        status = self.instruments[symbol] = Status()
+        status = self.instruments[symbol] = Status(listing.instrument)
         status.phase = listing.phase
         status.reference_price, status.lower_collar, status.upper_collar = (
             collars.reference,
@@ -142,9 +165,6 @@ class Picture:
         status.closing_price, status.top, status.tov = session.closing_price, session.top, session.tov
         for order in listing.orders:
             self.blotter.load(symbol, order)
-
-
-_STATUS_EVENTS = {DayStarted, Indicated, PhaseChanged, CollarsSet, SessionOpened, SessionClosed, TradesCancelled}
 
 
 def _was_rejected(record: Record) -> bool:

@@ -41,6 +41,7 @@ Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_LENGTH)]
 Text = Annotated[str, Meta(max_length=MAX_TEXT_LENGTH)]
 
 _EPOCH: Final = date(1970, 1, 1).toordinal()
+_TIME: Final = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,9}))?)?")
 _DECIMAL: Final = re.compile(r"([0-9]{1,12})(?:\.([0-9]+))?")
 
 
@@ -60,6 +61,20 @@ def price_text(units: int, decimals: int = 2) -> str:
     whole, fraction = divmod(abs(units), ONE)
     digits = f"{fraction:06d}".rstrip("0").ljust(decimals, "0")
     return f"{'-' * (units < 0)}{whole}.{digits}".rstrip(".")
+
+
+def clock_time(text: str) -> int:
+    match = _TIME.fullmatch(text)
+    if match is None:
+        raise ValueError('expected a time of day such as "09:05"')
+    seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+    return seconds * SECOND_NS + int((match[4] or "").ljust(9, "0"))
+
+
+def clock_text(time_ns: int) -> str:
+    seconds, nanoseconds = divmod(time_ns, SECOND_NS)
+    fraction = f".{nanoseconds:09}".rstrip("0").rstrip(".")
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{fraction}"
 
 
 def divide_half_up(dividend: int, divisor: int) -> int:

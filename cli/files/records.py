@@ -11,6 +11,7 @@ from cli.files.faults import MAX_FAULTS, Fault, Refusal, faults_of, shown, sugge
 from cli.files.values import Reader, Reading, given
 from cli.files.words import FIELD_SYNONYMS, by_spelling, spelling
 from venue.rulebooks.schema import Rulebook
+from venue.units import clock_time
 
 _MAX_INTEGER: Final = 2**63 - 1
 
@@ -120,6 +121,8 @@ def reader_for(annotation: inspect.Type) -> Reader:
             return values.instant
         case inspect.IntType(), "day":
             return values.day
+        case inspect.IntType(), "time":
+            return lambda value, _: clock_time(values.time_text(value))
         case inspect.IntType() as limits, title:
             return _number_reader(limits, is_price=title == "price")
         case inspect.StrType(min_length=least, max_length=most), _:

@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-import msgspec
 import tomli_w
 from msgspec import Struct, inspect
 
 from cli.files.records import fields_of, unwrapped
 from venue.market import Market
-from venue.rulebooks.loading import built_in_rulebooks, load_rulebook
-from venue.rulebooks.schema import Fixed, Rulebook, TimeOfDay
-from venue.units import DAY_NS, SECOND_NS, date_of, price_text
+from venue.rulebooks.loading import as_table, built_in_rulebooks, load_rulebook
+from venue.rulebooks.schema import Rulebook
+from venue.units import DAY_NS, clock_text, date_of, price_text
 
 
 def write_market(market: Market, folder: Path) -> None:
@@ -20,8 +19,7 @@ def write_market(market: Market, folder: Path) -> None:
     rulebook = market.rulebook.name
     if rulebook not in built_in_rulebooks() or load_rulebook(rulebook) != market.rulebook:
         rulebook = "rulebook.toml"
-        settings = _without_nulls(msgspec.to_builtins(market.rulebook, enc_hook=_setting))
-        (folder / rulebook).write_bytes(tomli_w.dumps(settings).encode())
+        (folder / rulebook).write_bytes(tomli_w.dumps(as_table(market.rulebook)).encode())
     (folder / "market.toml").write_bytes(tomli_w.dumps(_table(market) | {"rulebook": rulebook}).encode())
 
 
@@ -40,7 +38,7 @@ def _written(value: Any, annotation: inspect.Type) -> object:
         case inspect.IntType(), "day":
             return date_of(value)
         case inspect.IntType(), "instant":
-            return f"{date_of(value // DAY_NS)}T{_time_of_day(value % DAY_NS)}Z"
+            return f"{date_of(value // DAY_NS)}T{clock_text(value % DAY_NS)}Z"
         case inspect.StructType(), _:
             return _table(value)
         case inspect.VarTupleType(item_type=kind), _:
@@ -50,20 +48,3 @@ def _written(value: Any, annotation: inspect.Type) -> object:
         case inspect.DictType(value_type=kind), _:
             return {key: _written(item, kind) for key, item in value.items()}
     return value
-
-
-def _setting(value: Fixed | TimeOfDay) -> str:
-    return price_text(value, 0) if isinstance(value, Fixed) else _time_of_day(value)
-
-
-def _time_of_day(time_ns: int) -> str:
-    seconds, nanoseconds = divmod(time_ns, SECOND_NS)
-    fraction = f".{nanoseconds:09}".rstrip("0").rstrip(".")
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{fraction}"
-
-
-def _without_nulls(value: Any) -> Any:
-    """TOML has no null: a setting that does not apply is left out."""
-    if isinstance(value, dict):
-        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
-    return [_without_nulls(item) for item in value] if isinstance(value, list | tuple) else value

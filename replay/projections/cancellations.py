@@ -8,15 +8,15 @@ from venue.events import Traded, TradesCancelled
 
 class Cancellations:
     def __init__(self, journal: Replay, scope: Scope) -> None:
-        self._ranges: dict[str, list[range]] = {}
+        self._events: dict[str, list[TradesCancelled]] = {}
         for record in journal.search(scope, encode(TradesCancelled.__struct_config__.tag)):
             for event in record.events:
                 if isinstance(event, TradesCancelled):
-                    self._ranges.setdefault(event.instrument, []).append(range(event.first_trade, event.last_trade + 1))
+                    self._events.setdefault(event.instrument, []).append(event)
 
     def __contains__(self, trade: Traded) -> bool:
-        ranges = self._ranges.get(trade.instrument)
-        return ranges is not None and any(trade.trade in numbers for numbers in ranges)
+        events = self._events.get(trade.instrument)
+        return events is not None and any(event.covers(trade) for event in events)
 
     def status(self, trade: Traded) -> str:
         return "cancelled" if trade in self else "valid"

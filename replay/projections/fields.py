@@ -9,7 +9,9 @@ from msgspec import NODEFAULT, Struct, inspect, to_builtins
 from venue.calendar import Calendar
 from venue.commands import Command, SetUp
 from venue.events import Event
-from venue.units import date_of, price_text
+from venue.rulebooks.loading import as_table
+from venue.rulebooks.schema import Rulebook
+from venue.units import clock_text, date_of, price_text
 
 Fields = dict[str, Any]
 Speller = Callable[[Any, Calendar], Any]
@@ -17,6 +19,7 @@ Speller = Callable[[Any, Calendar], Any]
 _BY_TITLE: dict[str, Speller] = {
     "price": lambda value, _: price_text(value),
     "day": lambda value, _: date_of(value).isoformat(),
+    "time": lambda value, _: clock_text(value),
     "instant": lambda value, calendar: calendar.time_text(value),
 }
 _FILE_NAMES = {"expires_on": "expires", "expires_at": "expires"}
@@ -75,6 +78,8 @@ def _speller(kind: inspect.Type) -> Speller:
     if isinstance(kind, inspect.TupleType):
         spellers = [_speller(item) for item in kind.item_types]
         return lambda values, calendar: [spell(value, calendar) for spell, value in zip(spellers, values, strict=True)]
+    if isinstance(kind, inspect.StructType) and kind.cls is Rulebook:
+        return lambda rulebook, _: as_table(rulebook)
     return _nested if isinstance(kind, inspect.StructType) else lambda value, _: value
 
 

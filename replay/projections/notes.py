@@ -9,7 +9,6 @@ from replay.projections.cancellations import Cancellations
 from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
 from replay.scope import Scope
-from venue import Instrument
 from venue.commands import Origin
 from venue.events import Traded
 from venue.units import ONE, date_of, divide_half_up
@@ -36,11 +35,11 @@ class NoteRow(Row):
     currency: str
     settlement_date: str
     status: str
+    kind: str
 
 
 def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
     cancellations = Cancellations(journal, scope)
-    instruments = {instrument.symbol: instrument for instrument in journal.market.instruments}
     picture, records = journal.walk(scope)
     for record in records:
         picture.begin(record)
@@ -49,12 +48,16 @@ def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
                 for number in (event.buy_number, event.sell_number):
                     ticket = picture.blotter.tickets[number]
                     if scope.covers(event.instrument, ticket.member):
-                        yield _note(picture, instruments[event.instrument], event, ticket, cancellations.status(event))
+                        yield _note(picture, event, ticket, cancellations.status(event))
             picture.apply_event(record.command, event)
 
 
-def _note(picture: Picture, instrument: Instrument, trade: Traded, ticket: Ticket, status: str) -> NoteRow:
-    calendar, rulebook = picture.calendar, picture.market.rulebook
+def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str) -> NoteRow:
+    calendar, rulebook, instrument = (
+        picture.calendar,
+        picture.market.rulebook,
+        picture.instruments[trade.instrument].terms,
+    )
     day, origin = calendar.day_at(picture.at), ticket.origin or Origin()
     return NoteRow(
         trade=trade.trade,
@@ -73,6 +76,9 @@ def _note(picture: Picture, instrument: Instrument, trade: Traded, ticket: Ticke
         client=origin.client,
         amount=decimal(divide_half_up(trade.price * trade.quantity, _CENT) * _CENT),  # § 70
         currency=instrument.currency or rulebook.currency,
-        settlement_date=date_of(calendar.trading_day_after(day, rulebook.settlement_days)).isoformat(),
+        settlement_date=date_of(
+            trade.settles_on or calendar.trading_day_after(day, rulebook.settlement_days)
+        ).isoformat(),
         status=status,
+        kind=trade.kind,
     )

@@ -10,7 +10,7 @@ from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
 from replay.scope import Scope
 from venue.calendar import Calendar
-from venue.commands import Submit
+from venue.commands import Submit, submitted
 from venue.events import Accepted, Cancelled, Event, Expired, Rejected, Traded
 from venue.units import NEVER
 
@@ -68,9 +68,9 @@ class _Follower:
             if not isinstance(event, Accepted | Rejected):
                 self._blotter.apply(command, event)
                 self._update(event)
-            elif wanted and isinstance(command, Submit) and event.number is not None:
+            elif wanted and event.number is not None:
                 self._blotter.apply(command, event)
-                self._start(command, event, event.number)
+                self._start(submitted(command)[event.leg], event, event.number)
 
     def _start(self, command: Submit, event: Accepted | Rejected, number: int) -> None:
         if isinstance(event, Accepted):
@@ -106,7 +106,7 @@ def orders(journal: Replay, scope: Scope, submitted_until: int = NEVER) -> Itera
         command = record.command
         if command.at > submitted_until and not queue:
             return
-        in_scope = isinstance(command, Submit) and scope.covers(command.instrument, command.member)
+        in_scope = any(scope.covers(order.instrument, order.member) for order in submitted(command))
         follower.follow(record, in_scope and command.at <= submitted_until)
         while queue and queue[0].status != "open":
             yield queue.popleft().row(calendar)

@@ -26,6 +26,8 @@ class SummaryRow(Row):
     trades: int
     cancelled_trades: int
     halts: int
+    block_volume: int  # block and buy-in trades are outside the figures above
+    block_turnover: Decimal
 
 
 class Figures:
@@ -35,14 +37,23 @@ class Figures:
         self.low: int | None = None
         self.close: int | None = None
         self.volume = self.turnover = self.trades = self.cancelled_trades = self.halts = 0
+        self.block_volume = self.block_turnover = 0
         self._halted = False
 
-    def add_trade(self, price: int, quantity: int) -> None:
-        self.open = self.open or price
-        self.high, self.low, self.close = max(self.high or price, price), min(self.low or price, price), price
-        self.volume += quantity
-        self.turnover += price * quantity
-        self.trades += 1
+    def add_trade(self, trade: Traded, cancelled: bool) -> None:
+        price, quantity = trade.price, trade.quantity
+        if cancelled:
+            self.cancelled_trades += 1
+        elif trade.kind in ("block", "buy_in"):
+            self.block_volume += quantity
+            self.block_turnover += price * quantity
+        else:
+            self.volume += quantity
+            self.turnover += price * quantity
+            self.trades += 1
+        if trade.sets_price and not cancelled:
+            self.open = self.open or price
+            self.high, self.low, self.close = max(self.high or price, price), min(self.low or price, price), price
 
     def add_phase(self, event: PhaseChanged) -> None:
         """Additional halting goes on from basic halting, and is not another halt."""
@@ -56,6 +67,7 @@ class Figures:
             date_of(day).isoformat(), instrument,
             decimal(self.open), decimal(self.high), decimal(self.low), decimal(self.close), decimal(vwap),
             self.volume, decimal(self.turnover), self.trades, self.cancelled_trades, self.halts,
+            self.block_volume, decimal(self.block_turnover),
         )  # fmt: skip
 
 
@@ -67,14 +79,13 @@ def summary(journal: Replay, scope: Scope) -> Iterator[SummaryRow]:
     for record in journal.search(scope):
         for event in record.events:
             if type(event) is Traded and scope.covers(event.instrument, event.buy_member, event.sell_member):
-                if event in cancellations:
-                    figures[event.instrument].cancelled_trades += 1
-                else:
-                    figures[event.instrument].add_trade(event.price, event.quantity)
+                if event.instrument not in figures:  # a block trade may come before the session opens
+                    figures[event.instrument] = Figures()
+                figures[event.instrument].add_trade(event, event in cancellations)
             elif type(event) is PhaseChanged and event.instrument in figures:
                 figures[event.instrument].add_phase(event)
             elif type(event) is SessionOpened and scope.instrument in (None, event.instrument):
-                figures[event.instrument] = Figures()
+                figures.setdefault(event.instrument, Figures())
             elif type(event) is DayStarted:
                 yield from (each.row(day, symbol) for symbol, each in figures.items())
                 day, figures = event.day, {}

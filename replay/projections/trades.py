@@ -20,8 +20,9 @@ class TradeRow(Row):
     buy_order: str
     sell_member: str
     sell_order: str
-    aggressor: str | None  # None in an auction
+    aggressor: str | None  # None in an auction, and outside the book
     status: str
+    kind: str
 
 
 def trades(journal: Replay, scope: Scope) -> Iterator[TradeRow]:
@@ -33,5 +34,5 @@ def trades(journal: Replay, scope: Scope) -> Iterator[TradeRow]:
                     event.trade, record.sequence, calendar.time_text(record.command.at),
                     event.instrument, decimal(event.price), event.quantity,
                     event.buy_member, event.buy_order, event.sell_member, event.sell_order,
-                    event.aggressor, cancellations.status(event),
+                    event.aggressor, cancellations.status(event), event.kind,
                 )  # fmt: skip

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from replay.projections.fields import Fields, command_fields, event_fields
 from venue.calendar import Calendar
-from venue.commands import Command, ExtendCalendar, SetUp, Submit
-from venue.events import Event, Rejected
+from venue.commands import AdoptRulebook, Command, ExtendCalendar, SetUp, Submit
+from venue.events import Event, Rejected, RulebookAdopted
 from venue.reasons import REASONS
 from venue.units import date_of, price_text
 
@@ -37,6 +37,21 @@ _EVENTS = {
     "{volume} in volume; {verdict}",
     "consent_extended": "{instrument} consent is now due by {consent_until}",
     "cancellation_dropped": "{instrument} trades stand: {why}",
+    "repriced": "{order} is priced at {price}: {why}",
+    "held": "{order} has {quantity} held back until {until}: {why}",
+    "objected": "{member} objects to the contract note of trade {trade}",
+    "objection_decided": "trade {trade}: {why}",
+    "interest_shown": "indication {indication}: [{member} would ]{side}[ {quantity}] {instrument}[ @ {price}], {kind}",
+    "interest_ended": "indication {indication} ends: {why}",
+    "correction_requested": "{member} asks to correct trade {trade}; the parties' requests match: {matched}",
+    "correction_decided": "trade {trade}: {why}[; the new orders are due by {until}]",
+    "member_defined": "member {code} is defined",
+    "member_suspended": "orders of {member}[ for client {client}][ in {instrument}] are suspended[ until {until}]",
+    "member_reinstated": "orders of {member}[ for client {client}][ in {instrument}] are accepted again",
+    "instrument_defined": "{instrument} trades on the terms given",
+    "rulebook_adopted": "the rulebook is {rulebook}",
+    "trading_day_changed": "{day} is a trading day: {open}",
+    "announced": "{why}",
     "trades_cancelled": "{instrument} trades {first_trade} to {last_trade} cancelled: {why}",
 }
 _OPTIONAL = re.compile(r"\[([^\]]*)\]")
@@ -47,6 +62,8 @@ def describe_command(command: Command, calendar: Calendar) -> str:
     fields = command_fields(command, calendar)
     words = [fields.pop("command")]
     del fields["at"]
+    if isinstance(command, AdoptRulebook):
+        fields["rulebook"] = command.rulebook.name
     if isinstance(command, SetUp):
         return (
             f"set_up {fields['rulebook']}: {len(fields['members'])} members, {len(fields['instruments'])} instruments"
@@ -65,6 +82,8 @@ def describe_event(event: Event, calendar: Calendar, name_order: OrderNamer = "o
     fields = event_fields(event, calendar)
     if fields.get("number") is not None:
         fields["order"] = name_order(fields["number"])
+    if isinstance(event, RulebookAdopted):
+        fields["rulebook"] = event.rulebook.name
     if "reason" in fields:
         fields["why"] = f"{explain_reason(event, calendar)} ({fields['rule']})"
     fields["priority"] = "kept" if fields.get("priority_kept") else "lost"

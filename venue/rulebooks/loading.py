@@ -3,7 +3,6 @@
 `extends` lays a file over another, table by table. Within `segments`, `like` lays one segment over another.
 """
 
-import re
 import tomllib
 from decimal import Decimal
 from pathlib import Path
@@ -13,13 +12,12 @@ import msgspec
 
 from venue.reasons import REASONS
 from venue.rulebooks.schema import Fixed, Rulebook, TimeOfDay
-from venue.units import SECOND_NS, price
+from venue.units import clock_text, clock_time, price, price_text
 
 Table = dict[str, Any]
 
 _FOLDER: Final = Path(__file__).parent
 _MAX_LAYERS: Final = 16
-_TIME: Final = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,9}))?)?")
 
 
 class RulebookError(ValueError):
@@ -46,6 +44,12 @@ def resolve(table: Table, source: str) -> Rulebook:
     if unknown := sorted(rulebook.citations.keys() - REASONS.keys()):
         raise RulebookError(f"{source}: citations: no such reason code: {', '.join(unknown)}")
     return rulebook
+
+
+def as_table(rulebook: Rulebook) -> Table:
+    """The settings as a TOML file would give them, so that `resolve` makes an equal rulebook."""
+    table: Table = _without_nulls(msgspec.to_builtins(rulebook, enc_hook=_to_text))
+    return table
 
 
 def overlay(base: Table, changes: Table) -> Table:
@@ -98,10 +102,15 @@ def _with_segments_resolved(table: Table, source: str) -> Table:
 
 
 def _from_text(kind: type, value: object) -> int:
-    if kind is Fixed:
-        return Fixed(price(str(value)))
-    match = _TIME.fullmatch(str(value))
-    if match is None:
-        raise ValueError('expected a time of day such as "09:05"')
-    seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
-    return TimeOfDay(seconds * SECOND_NS + int((match[4] or "").ljust(9, "0")))
+    return Fixed(price(str(value))) if kind is Fixed else TimeOfDay(clock_time(str(value)))
+
+
+def _to_text(value: Fixed | TimeOfDay) -> str:
+    return price_text(value, 0) if isinstance(value, Fixed) else clock_text(value)
+
+
+def _without_nulls(value: Any) -> Any:
+    """TOML has no null: a setting that does not apply is left out."""
+    if isinstance(value, dict):
+        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
+    return [_without_nulls(item) for item in value] if isinstance(value, list | tuple) else value
