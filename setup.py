@@ -1,0 +1,67 @@
+"""Compiles the hot modules with mypyc. The rest of the build is declared in pyproject.toml.
+
+Only a wheel is compiled, so an editable install always runs the source. Each wheel is built in a new temporary
+folder, so it holds nothing from an earlier build and leaves nothing in the source tree.
+"""
+
+import os
+import re
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from setuptools import Distribution, Extension, setup
+from setuptools.errors import BaseError, CCompilerError
+
+# A new module under venue/ joins by itself. One from elsewhere joins by a line here.
+HOT = [
+    "venue/**/*.py",
+    "journal/batch.py",
+    "replay/blotter.py",
+    "cli/files/fast_lines.py",
+]
+COLD = ["__init__.py", "venue/rulebooks/*.py"]
+STRUCT = re.compile(r"^class \w+\(\s*(msgspec\.)?Struct\b", re.MULTILINE)  # compiled, one builds but cannot decode
+
+
+def hot_modules() -> list[str]:
+    paths = {path for pattern in HOT for path in Path().glob(pattern)}
+    return sorted(
+        str(path) for path in paths if not any(map(path.match, COLD)) and not STRUCT.search(path.read_text("utf-8"))
+    )
+
+
+def reason_not_to_compile(scratch: Path) -> str | None:
+    """Decided before mypyc starts, so that any error from then on fails the build."""
+    if os.environ.get("VENUE_PURE") == "1":
+        return "VENUE_PURE=1 is set"
+    source = scratch / "probe.c"
+    source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n")
+    probe = Distribution({"ext_modules": [Extension("probe", [str(source)])]})
+    probe.get_command_obj("build").build_base = str(scratch / "probe")
+    try:
+        probe.run_command("build_ext")
+    except (BaseError, CCompilerError, OSError) as error:
+        return f"there is no working C compiler with Python's headers ({error})"
+    return None
+
+
+def extensions(scratch: Path) -> list[Extension]:
+    if reason := reason_not_to_compile(scratch):
+        print(f"venue: building uncompiled, which gives the same results more slowly: {reason}", file=sys.stderr)
+        return []
+    from mypyc.build import mypycify
+
+    # The uncompiled modules import libraries that a build does not have. `make lint` checks those modules.
+    options = ["--follow-imports=silent", f"--cache-dir={scratch / 'mypy'}"]
+    return mypycify([*options, *hot_modules()], group_name="venue.core", target_dir=str(scratch / "c"))
+
+
+if "bdist_wheel" in sys.argv:
+    with TemporaryDirectory(prefix="venue-build-") as folder:
+        setup(
+            ext_modules=extensions(Path(folder)),
+            options={"build": {"build_base": folder, "parallel": os.cpu_count()}},
+        )
+else:
+    setup()
