@@ -1,23 +1,25 @@
 """The commands that look after a journal: verify, rebuild, backup and dump."""
 
 import re
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Final
+from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 from typer import Argument, Exit, Option
 
 from cli.errors import InputError
+from cli.files.commands import CommandFile
+from cli.files.market import read_market
 from cli.files.writing import write_market
 from cli.options import FormatOption, JournalPath, about
 from cli.output import Format, json_line, print_rows
 from cli.terminal import counted, progress, say, warn
 from journal import Damage
-from journal.writer import unfinished_name
-from replay import Divergence, Replay, Verified
+from journal.folders import NewFolder
+from replay import Divergence, Verified
 from replay import verify as verify_journal
 from replay.copies import SoundPrefix
 from replay.copies import backup as backup_journal
@@ -26,6 +28,9 @@ from replay.projections.words import describe_command, describe_event
 from replay.verify import rebuild as rebuild_journal
 from venue.calendar import Calendar
 from venue.commands import ExtendCalendar, SetUp
+
+_COMMANDS_FILE: Final = "commands.jsonl"
+_MARKET_FILE: Final = "market.toml"
 
 
 class _VerifiedRow(Struct):
@@ -50,7 +55,7 @@ def verify(
             with progress("Verifying") as update:
                 verified = verify_journal(path, head, update)
         except Divergence as divergence:
-            warn(f"{path}: {divergence}", *_both_sides(path, divergence))
+            warn(f"{path}: {divergence}", *_both_sides(divergence))
             raise Exit(1) from None
     if form is Format.TABLE:
         say(*describe(verified, path))
@@ -67,7 +72,6 @@ def rebuild(path: JournalPath) -> None:
 
 def backup(path: JournalPath, target: Annotated[Path, Argument(metavar="COPY", help="A new folder.")]) -> None:
     """Copy a journal, even one in use, and verify the copy."""
-    require_vacant(target)
     with about(path), progress("Verifying the copy") as update:
         verified = backup_journal(path, target, update)
     say(f"Copied {path} to {target}.", *describe(verified, target))
@@ -79,12 +83,17 @@ def dump(path: JournalPath, folder: Annotated[Path, Argument(metavar="FOLDER", h
         with progress("Dumping") as update, new_folder(folder) as staging:
             prefix = SoundPrefix(path, update)
             count = _write_dump(prefix, staging)
+            misreading = _first_misreading(SoundPrefix(path, update), staging)
         say(
             f"Wrote the market and {counted(count, 'command')} to {folder}, from records 1 to {prefix.records:,}.",
-            f"To load them: venue run NEW {folder / 'commands.jsonl'} --market {folder / 'market.toml'}",
+            f"To load them: venue run NEW {folder / _COMMANDS_FILE} --market {folder / _MARKET_FILE}",
         )
+        if misreading is not None:
+            warn(f"{folder}: the dump will not give the same state: {misreading}")
         if prefix.damage is not None:
             raise Damage(f"{prefix.damage}; the dump holds what is sound before that")
+    if misreading is not None:
+        raise Exit(1)
 
 
 def describe(verified: Verified, path: Path) -> list[str]:
@@ -98,27 +107,18 @@ def describe(verified: Verified, path: Path) -> list[str]:
     return lines
 
 
-def require_vacant(folder: Path) -> None:
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: exists already; give a new or an empty folder")
-
-
 @contextmanager
-def new_folder(folder: Path) -> Iterator[Path]:
+def new_folder(folder: Path, last: str = _COMMANDS_FILE) -> Iterator[Path]:
     """Gives a place to write, whose files appear in `folder` only when all are written."""
-    require_vacant(folder)
-    staging = folder / ".unfinished" if folder.exists() else unfinished_name(folder)
-    shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir(parents=True)
     try:
-        yield staging
-        if folder.exists():
-            for file in staging.iterdir():
-                file.rename(folder / file.name)
-        else:
-            staging.rename(folder)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        with NewFolder(folder) as new:
+            yield new.staging
+            new.publish(last)
+    except BlockingIOError:
+        raise InputError(f"{folder}: another process is writing there") from None
+    except OSError as error:
+        error.filename = error.filename or str(folder)  # a full disk names no file
+        raise
 
 
 def _write_dump(prefix: SoundPrefix, folder: Path) -> int:
@@ -129,7 +129,7 @@ def _write_dump(prefix: SoundPrefix, folder: Path) -> int:
     write_market(first.market, folder)
     calendar = Calendar()
     count = 0
-    with (folder / "commands.jsonl").open("w", encoding="utf-8") as file:
+    with (folder / _COMMANDS_FILE).open("w", encoding="utf-8") as file:
         for command in commands:
             if isinstance(command, ExtendCalendar):
                 calendar.extend(command)
@@ -138,10 +138,25 @@ def _write_dump(prefix: SoundPrefix, folder: Path) -> int:
     return count
 
 
-def _both_sides(path: Path, divergence: Divergence) -> list[str]:
-    record = divergence.record
-    with Replay(path) as journal:
-        calendar = journal.state(sequence=record.sequence).calendar
+def _first_misreading(prefix: SoundPrefix, folder: Path) -> str | None:
+    """A file cannot say all that Python can: an id with a space at its end, for one, is read without it."""
+    commands = iter(prefix)
+    with closing(commands):
+        try:
+            market = read_market(folder / _MARKET_FILE)
+            if SetUp(0, market) != next(commands):
+                return f"{_MARKET_FILE} reads back as another market"
+            read_back = CommandFile(folder / _COMMANDS_FILE, ZoneInfo("UTC"))  # each time has its offset
+            for line, (read, journaled) in enumerate(zip(read_back, commands, strict=False), start=1):
+                if read != journaled:
+                    return f"line {line} of {_COMMANDS_FILE} reads back as another command"
+        except InputError as error:
+            return str(error.args[0]).removeprefix(f"{folder}/")
+    return None
+
+
+def _both_sides(divergence: Divergence) -> list[str]:
+    record, calendar = divergence.record, divergence.calendar
     return [
         f"  at {calendar.time_text(record.command.at)}: {describe_command(record.command, calendar)}",
         *(f"  recorded: {text}" for text in [describe_event(e, calendar) for e in record.events] or ["nothing"]),

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Final, Literal
-from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 from typer import Argument, Option
@@ -16,6 +15,9 @@ from cli.options import FormatOption, JournalPath, about
 from cli.output import Format, print_rows
 from cli.terminal import counted, progress, say, warn
 from journal import AlreadyAppended, BadCommand, Receipt, Sequencer
+from journal.database import DATA_FILE
+from journal.errors import BadTime
+from journal.timekeeping import zone_of
 from replay.progress import Progress
 from venue.commands import Command
 
@@ -75,7 +77,7 @@ def run(
         if file is None:
             receipt = sequencer.append([], close=close, check=check)
         else:
-            receipt = _append(sequencer, CommandFile(file, ZoneInfo(sequencer.market.zone_name), options), close, check)
+            receipt = _append(sequencer, CommandFile(file, zone_of(sequencer.market), options), close, check)
     if form is Format.TABLE:
         say(*describe(receipt, path, check))
     else:
@@ -98,19 +100,25 @@ def describe(receipt: Receipt, path: Path, check: bool = False) -> list[str]:
 def _sequencer(path: Path, market: Path | None) -> Sequencer:
     if market is None:
         return Sequencer.open(path)
-    if (path / "data.mdb").exists():
+    if (path / DATA_FILE).exists():
         raise InputError(f"{path}: is a journal already; leave out --market to append to it")
-    return Sequencer.create(path, read_market(market))
+    notices: list[str] = []
+    sequencer = Sequencer.create(path, read_market(market, notices))
+    warn(*notices)
+    return sequencer
 
 
 def _append(sequencer: Sequencer, commands: CommandFile, close: bool, check: bool) -> Receipt:
     try:
         with progress("Running") as update:
             receipt = sequencer.append(chain.from_iterable(_watched(commands, update)), close=close, check=check)
-    except AlreadyAppended as error:
-        raise InputError(f"{commands.name}: {error}") from None
-    except BadCommand as error:  # the reader has checked the rest, so this is the first time against the journal's
+    except BadTime as error:  # the reader has checked each time against the one before it, so this is the first
         raise InputError(f"{commands.name}, line {commands.first_line}, field at: {error}") from None
+    except (AlreadyAppended, BadCommand) as error:
+        raise InputError(f"{commands.name}: {error}") from None
+    except KeyboardInterrupt:
+        warn(f"{commands.name}: interrupted; all of it was appended or none, and it is safe to run it again")
+        raise
     warn(*commands.notices)
     return receipt
 

@@ -4,10 +4,10 @@ from typing import Final
 
 from journal import timekeeping
 from journal.database import Entry
-from journal.errors import BadCommand
+from journal.errors import BadCommand, BadTime
 from journal.frames import NO_SOURCE, Link, Record, Snapshot, pack_snapshot, seal
 from journal.store import LATEST_SNAPSHOT, frame_key, snapshot_key
-from venue.commands import Command, Submit
+from venue.commands import Command, ExtendCalendar, Submit
 from venue.events import DayStarted, Event, Rejected, Traded
 from venue.machine import Venue
 
@@ -20,7 +20,7 @@ class Snapshots:
     """Takes a snapshot at each day's start, and in between often enough for quick seeks."""
 
     def __init__(self, last: int) -> None:
-        self.taken: dict[bytes, bytes | None] = {}
+        self.taken: dict[bytes, bytes] = {}
         self._next = last + SNAPSHOT_COMMANDS
 
     def after_frame(self, venue: Venue, link: Link, last_events: list[Event]) -> None:
@@ -38,6 +38,8 @@ class Snapshots:
 
 
 class Batch:
+    """A frame that is full, or starts a day, is sealed when the next command comes. The caller seals the last."""
+
     def __init__(self, venue: Venue, head: Link, snapshots: Snapshots, records: list[Record] | None) -> None:
         self.venue = venue
         self.head = head
@@ -57,7 +59,7 @@ class Batch:
         for command in commands:
             at = command.at
             if at < venue.now:
-                raise BadCommand("time goes backwards: a command is earlier than the one before it")
+                raise BadTime("time goes backwards: a command is earlier than the one before it")
             if at >= venue.due or not started:
                 for earlier in timekeeping.lead_in(venue, command):
                     self.record_timekeeping(earlier)
@@ -78,10 +80,8 @@ class Batch:
         for event in events:
             if type(event) is Traded:
                 self.trades += 1
-            elif type(event) is Rejected and type(command) is Submit:
-                self.rejected_orders += 1
             elif type(event) is Rejected:
-                self.refused_commands += 1
+                self._count_rejection(command)
         if self._records is not None:
             self._records.append(Record(self.venue.sequence, command, events))
         return events
@@ -92,6 +92,14 @@ class Batch:
             self.frames.append((frame_key(self.head.sequence), data))
             self.snapshots.after_frame(self.venue, self.head, self._events[-1])
             self._commands, self._events, self._full = [], [], False
+
+    def _count_rejection(self, command: Command) -> None:
+        if type(command) is ExtendCalendar:  # time cannot go on without one
+            raise BadCommand("a calendar does not follow on from the one before it, or its days are out of range")
+        if type(command) is Submit:
+            self.rejected_orders += 1
+        else:
+            self.refused_commands += 1
 
 
 def _starts_day(events: list[Event]) -> bool:

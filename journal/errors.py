@@ -1,5 +1,10 @@
 """What can go wrong with a journal."""
 
+from typing import Final
+
+# Anybody can compute a hash. This is how code fails on forged data that decodes but makes no sense.
+MISFITS: Final = (ValueError, LookupError, ArithmeticError, AssertionError, TypeError)
+
 
 class JournalError(Exception):
     """The journal cannot be used as asked. Nothing was written."""
@@ -15,6 +20,10 @@ class Damage(JournalError):
 
 class BadCommand(JournalError):
     """A command cannot be journaled at all: a field is of the wrong type or out of range, or its time is."""
+
+
+class BadTime(BadCommand):
+    """A command is earlier than the one before it, or too far ahead of it."""
 
 
 class AlreadyAppended(JournalError):

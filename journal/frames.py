@@ -2,9 +2,9 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from hashlib import sha256
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar
 
 import msgspec
 
@@ -13,6 +13,8 @@ from venue.codec import decode_commands, decode_events, encode
 from venue.commands import Command
 from venue.events import Event
 
+T = TypeVar("T")
+
 MARK: Final = b"VENUEFR1"
 NO_SOURCE: Final = bytes(32)
 
@@ -20,7 +22,8 @@ _OUTER: Final = struct.Struct(">8s32sI")  # mark, hash, size of the compressed b
 _HASHED: Final = struct.Struct(">32sQQqqII32s")
 _SNAPSHOT: Final = struct.Struct(">Qq32s")
 HEADER_SIZE: Final = _OUTER.size + _HASHED.size
-SNAPSHOT_HEADER_SIZE: Final = 32 + _SNAPSHOT.size
+_CHECKSUM_SIZE: Final = 32
+_MAX_STATE_BYTES: Final = 1 << 32
 _COMPRESSION: Final = 1
 
 
@@ -65,31 +68,34 @@ class Frame(NamedTuple):
     event_bytes: bytes
 
     def commands(self) -> list[Command]:
-        try:
-            commands = decode_commands(self.command_bytes)
-        except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
-            raise _damage(self.header.first, f"its commands cannot be read ({error})") from None
-        if len(commands) != self.header.last - self.header.first + 1:
-            raise _damage(self.header.first, "it does not hold as many commands as it says")
-        return commands
+        return self._decoded(decode_commands, self.command_bytes, "commands")
 
     def events(self) -> list[list[Event]]:
-        try:
-            events = decode_events(self.event_bytes)
-        except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
-            raise _damage(self.header.first, f"its events cannot be read ({error})") from None
-        if len(events) != self.header.last - self.header.first + 1:
-            raise _damage(self.header.first, "it does not hold events for each command")
-        return events
+        return self._decoded(decode_events, self.event_bytes, "events")
 
     def records(self) -> Iterator[Record]:
         return map(Record, range(self.header.first, self.header.last + 1), self.commands(), self.events())
+
+    def _decoded(self, decode: Callable[[bytes], list[T]], data: bytes, what: str) -> list[T]:
+        header = self.header
+        try:
+            items = decode(data)
+        except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
+            raise _damage(header.first, f"its {what} cannot be read ({error})") from None
+        if len(items) != header.last - header.first + 1:
+            raise _damage(header.first, f"it does not hold the {what} of as many records as it says")
+        return items
 
 
 class Snapshot(NamedTuple):
     link: Link
     at: int
     state: bytes
+
+    def confirm(self, sequence: int, at: int) -> None:
+        """Raises ValueError unless the state, once decoded, is of the moment that the header names."""
+        if (sequence, at) != (self.link.sequence, self.at):
+            raise ValueError("the snapshot holds the state of another moment")
 
 
 def seal(after: Link, commands: list[Command], events: list[list[Event]], source: bytes) -> tuple[Link, bytes]:
@@ -116,8 +122,8 @@ def unseal(data: bytes, expected_first: int) -> Frame:
         raise _damage(expected_first, "it has no header")
     size = header.commands_size + header.events_size
     body = _inflate(data[HEADER_SIZE:], size)
-    sound = len(data) == HEADER_SIZE + header.packed_size and body is not None and len(body) == size
-    if body is None or not sound or _hash(data[_OUTER.size : HEADER_SIZE], body) != header.hash:
+    sizes_agree = body is not None and (len(data) - HEADER_SIZE, len(body)) == (header.packed_size, size)
+    if body is None or not sizes_agree or _hash(data[_OUTER.size : HEADER_SIZE], body) != header.hash:
         raise _damage(expected_first, "its contents do not match its hash")
     return Frame(header, body[: header.commands_size], body[header.commands_size :])
 
@@ -128,17 +134,13 @@ def pack_snapshot(snapshot: Snapshot) -> bytes:
     return sha256(body).digest() + body
 
 
-def snapshot_position(data: bytes) -> tuple[int, int] | None:
-    """A snapshot's sequence number and time as stored, not yet checked."""
-    return _SNAPSHOT.unpack_from(data, 32)[:2] if len(data) >= SNAPSHOT_HEADER_SIZE else None
-
-
 def unpack_snapshot(data: bytes) -> Snapshot | None:
     """None if it is damaged."""
-    if len(data) < SNAPSHOT_HEADER_SIZE or sha256(data[32:]).digest() != data[:32]:
+    checksum, body = data[:_CHECKSUM_SIZE], data[_CHECKSUM_SIZE:]
+    if len(body) < _SNAPSHOT.size or sha256(body).digest() != checksum:
         return None
-    sequence, at, head = _SNAPSHOT.unpack_from(data, 32)
-    state = _inflate(data[SNAPSHOT_HEADER_SIZE:], 1 << 32)
+    sequence, at, head = _SNAPSHOT.unpack_from(body)
+    state = _inflate(body[_SNAPSHOT.size :], _MAX_STATE_BYTES)
     return None if state is None else Snapshot(Link(sequence, head), at, state)
 
 

@@ -1,25 +1,24 @@
 """The sequencer: the only writer. It numbers commands, folds them, and answers only once they are on disk."""
 
-import secrets
-from collections.abc import Iterable, Iterator
-from hashlib import sha256
-from itertools import chain, islice
+import threading
+from collections import deque
+from collections.abc import Iterable
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, Self
-from zoneinfo import ZoneInfo
-
-import msgspec
 
 from journal import timekeeping
-from journal.batch import FRAME_COMMANDS, Batch, Snapshots
-from journal.errors import AlreadyAppended, BadCommand, JournalError
-from journal.frames import GENESIS, NO_SOURCE, Link, Record
-from journal.store import LATEST_SNAPSHOT, Closing, Store
+from journal.batch import Batch, Snapshots
+from journal.closing import Closing
+from journal.errors import AlreadyAppended, BadTime
+from journal.frames import GENESIS, NO_SOURCE, Link, Record, Snapshot
+from journal.intake import Source, set_up_for
+from journal.refold import refold
+from journal.store import Store, snapshot_sequence
 from journal.writer import Writer
 from venue import Market, Venue
-from venue.codec import decode_commands, encode
-from venue.commands import Clock, Command, SetUp, Timer
+from venue.commands import Clock, Command, SetUp
 
 
 class Receipt(NamedTuple):
@@ -33,35 +32,50 @@ class Receipt(NamedTuple):
     head: str
 
 
-class Sequencer(Closing):
-    """Holds a journal's write lock until it is closed. Use `create` or `open`."""
+class _Memory(NamedTuple):
+    """The machine as it stands at `head`, which is on disk."""
 
-    def __init__(self, writer: Writer, set_up: SetUp | None) -> None:
-        self._writer = writer
+    venue: Venue
+    head: Link
+    snapshots: Snapshots
+
+
+class Sequencer(Closing):
+    """Holds a journal's write lock until it is closed. Use `create` or `open`. Threads take turns."""
+
+    def __init__(self, path: Path, set_up: SetUp | None) -> None:
+        self._writer = Writer(path, create=set_up is not None)
         self._set_up = set_up
-        self._venue: Venue | None = None
-        self._snapshots = Snapshots(0)
+        self._turn = threading.RLock()
+        self._memory: _Memory | None = None
+        try:
+            self.market: Market = set_up.market if set_up else self._recall().venue.market
+        except BaseException:
+            self.close()
+            raise
 
     @classmethod
     def create(cls, path: str | PathLike[str], market: Market) -> Self:
         """The journal comes into being with the first `append` or `submit`, or not at all."""
-        return cls(set_up=_setting_up(market), writer=Writer(Path(path), create=True))
+        return cls(Path(path), set_up_for(market))
 
     @classmethod
     def open(cls, path: str | PathLike[str]) -> Self:
-        return cls(Writer(Path(path), create=False), None)
+        return cls(Path(path), None)
 
     def close(self) -> None:
-        self._writer.close()
-
-    @property
-    def market(self) -> Market:
-        return self._set_up.market if self._writer.store is None and self._set_up else self._machine().market
+        with self._turn:
+            self._memory = None
+            self._writer.close()
 
     def submit(self, *commands: Command) -> list[Record]:
         """Commit the commands together, and return their records with those of the timers that came due."""
         records: list[Record] = []
-        self._run(commands, records, as_file=False, close=False, commit=True)
+        with self._turn:
+            start = self._recall()
+            batch = self._fold(start, Source(commands), records)
+            batch.seal(NO_SOURCE)
+            self._commit(start, batch)
         return records
 
     def append(self, commands: Iterable[Command], *, close: bool = False, check: bool = False) -> Receipt:
@@ -69,118 +83,63 @@ class Sequencer(Closing):
 
         `close` then runs the clock to the end of the day. `check` does everything but the commit.
         """
-        return self._run(commands, None, as_file=True, close=close, commit=not check)
-
-    def _run(
-        self, commands: Iterable[Command], records: list[Record] | None, *, as_file: bool, close: bool, commit: bool
-    ) -> Receipt:
-        store = self._writer.store
-        venue = self._machine()
-        self._venue = None  # if anything below fails, what is in memory is thrown away
-        batch = Batch(venue, GENESIS if store is None else store.head, self._snapshots, records)
-        if store is None and self._set_up is not None:
-            batch.record(self._set_up)
-        source = _Source(commands)
-        self._fold(batch, source, as_file)
-        if close and venue.calendar.known:
-            _close_day(batch)
-        batch.seal(source.digest() if as_file else NO_SOURCE)
-        if commit and batch.frames:
-            if as_file:
-                self._snapshots.take_latest(venue, batch.head)
-            self._writer.commit(batch.frames, self._snapshots.taken, batch.head)
-            self._snapshots.taken = {}
-        if commit:
-            self._venue = venue
+        with self._turn:
+            start, source = self._recall(), Source(commands)
+            batch = self._fold_unless_repeated(start, source)
+            if close:
+                _close_day(batch)
+            batch.seal(source.digest())
+            if not check:
+                if batch.frames:
+                    batch.snapshots.take_latest(batch.venue, batch.head)
+                self._commit(start, batch)
         counts = batch.trades, batch.rejected_orders, batch.refused_commands
         return Receipt(source.count, *counts, batch.head.sequence, batch.head.hash.hex())
 
-    def _fold(self, batch: Batch, source: "_Source", as_file: bool) -> None:
-        chunks = source.chunks()
-        first = next(chunks, None)
-        if first is None:
-            return
-        store, start, now = self._writer.store, first[0].at, batch.venue.now
-        if start < now:
-            if as_file:
-                for _ in chunks:  # read on for the digest, to say which of the two mistakes this is
-                    pass
-                _refuse_repeat(store, source, start)
-            raise BadCommand(f"time goes backwards: the journal has reached {batch.venue.calendar.time_text(now)}")
-        for chunk in chain([first], chunks):
+    def _fold(self, start: _Memory, source: Source, records: list[Record] | None) -> Batch:
+        venue = start.venue
+        first = next(source.chunks, [])
+        if first and first[0].at < venue.now:
+            raise BadTime(f"time goes backwards: the journal has reached {venue.calendar.time_text(venue.now)}")
+        self._memory = None  # from here until a commit, the machine is ahead of the disk
+        batch = Batch(venue, start.head, start.snapshots, records)
+        if start.head == GENESIS and self._set_up is not None:
+            batch.record(self._set_up)
+        for chunk in chain([first], source.chunks):
             batch.add(chunk)
-        if as_file and start == now:
-            _refuse_repeat(store, source, start)
+        return batch
 
-    def _machine(self) -> Venue:
-        if self._venue is None:
-            store = self._writer.store
-            self._venue = Venue() if store is None else _recover(store)
-            keys = [] if store is None else [key for key in store.snapshot_keys() if key != LATEST_SNAPSHOT]
-            self._snapshots = Snapshots(int.from_bytes(keys[-1][-8:], "big") if keys else 0)
-        return self._venue
+    def _fold_unless_repeated(self, start: _Memory, source: Source) -> Batch:
+        """A repeat starts before the journal's clock or, if all its commands have one time, exactly on it."""
+        now = start.venue.now
+        try:
+            batch = self._fold(start, source, None)
+        except BadTime:
+            if source.first_at < now:
+                deque(source.chunks, maxlen=0)  # read on for the digest, to say which of the two mistakes this is
+                self._refuse_repeat(source)
+            raise
+        if source.first_at == now:
+            self._refuse_repeat(source)
+        return batch
 
+    def _refuse_repeat(self, source: Source) -> None:
+        store = self._writer.store()
+        for header in () if store is None else store.headers(since=source.first_at):
+            if header.source == source.digest():
+                raise AlreadyAppended(f"these commands were already appended, ending at record {header.last}") from None
 
-class _Source:
-    """The commands given to one append, checked a chunk at a time, with their count and digest."""
+    def _commit(self, start: _Memory, batch: Batch) -> None:
+        if batch.frames:
+            self._writer.commit(start.head, batch.frames, batch.snapshots.taken, batch.head)
+            batch.snapshots.taken = {}
+        self._memory = start._replace(head=batch.head)
 
-    def __init__(self, commands: Iterable[Command]) -> None:
-        self._commands = iter(commands)
-        self._hash = sha256()
-        self.count = 0
-
-    def chunks(self) -> Iterator[list[Command]]:
-        while chunk := list(islice(self._commands, FRAME_COMMANDS)):
-            data, checked = _round_trip(chunk)
-            if not {SetUp, Timer}.isdisjoint(map(type, checked)):
-                raise BadCommand("only the sequencer issues set_up and timer commands")
-            self._hash.update(data)
-            self.count += len(chunk)
-            yield checked
-
-    def digest(self) -> bytes:
-        return self._hash.digest() if self.count else NO_SOURCE
-
-
-def _round_trip(commands: list[Command]) -> tuple[bytes, list[Command]]:
-    """A Struct checks nothing when it is made. So the machine gets what a replay would read, or nothing."""
-    try:
-        data = encode(commands)
-        return data, decode_commands(data)
-    except (msgspec.MsgspecError, TypeError, OverflowError, UnicodeError) as error:
-        if len(commands) > 1:
-            for command in commands:
-                _round_trip([command])
-        raise BadCommand(f"{_name_field(commands[0], str(error))}, in {commands[0]!r:.300}") from None
-
-
-def _name_field(command: Command, error: str) -> str:
-    cause, _, path = error.partition(" - at `$[0][")
-    index = path.partition("]")[0]
-    fields = getattr(command, "__struct_fields__", ())
-    return f"field {fields[int(index) - 1]}: {cause}" if index.isdigit() and 0 < int(index) <= len(fields) else cause
-
-
-def _setting_up(market: Market) -> SetUp:
-    if market.seed is None:
-        market = msgspec.structs.replace(market, seed=secrets.randbits(63))
-    (set_up,) = _round_trip([SetUp(0, market)])[1]
-    assert isinstance(set_up, SetUp)
-    if fault := set_up.market.fault():
-        raise BadCommand(f"the market's {fault[0]}: {fault[1]}")
-    if not timekeeping.known_calendar(market.calendar_name):
-        raise BadCommand(f"the market's calendar: no such calendar, {market.calendar_name!r}")
-    try:
-        ZoneInfo(market.zone_name)
-    except (KeyError, ValueError, OSError):
-        raise BadCommand(f"the market's time_zone: no such zone, {market.zone_name!r}") from None
-    return set_up
-
-
-def _refuse_repeat(store: Store | None, source: _Source, start: int) -> None:
-    for header in () if store is None else store.headers(since=start):
-        if header.source == source.digest():
-            raise AlreadyAppended(f"these commands were already appended, ending at record {header.last}")
+    def _recall(self) -> _Memory:
+        if self._memory is None:
+            store = self._writer.store()
+            self._memory = _Memory(Venue(), GENESIS, Snapshots(0)) if store is None else _recover(store)
+        return self._memory
 
 
 def _close_day(batch: Batch) -> None:
@@ -192,22 +151,17 @@ def _close_day(batch: Batch) -> None:
         batch.record(Clock(batch.venue.now))
 
 
-def _recover(store: Store) -> Venue:
+def _recover(store: Store) -> _Memory:
     """The newest sound snapshot, and the commands since."""
-    venue, after = _newest_state(store)
+    venue, after = store.seek(_restore) or (Venue(), GENESIS)
     for frame in store.frames(after):
-        if encode([venue.apply(command) for command in frame.commands()]) != frame.event_bytes:
-            raise JournalError(
-                f"cannot be continued: from record {frame.header.first} on it has no snapshot, "
-                "and this release does not make the events that were recorded"
-            )
-    return venue
+        refold(venue, frame)
+    numbered = [sequence or 0 for sequence in map(snapshot_sequence, store.snapshot_keys())]
+    last_snapshot = max((sequence for sequence in numbered if sequence <= venue.sequence), default=0)
+    return _Memory(venue, store.head, Snapshots(last_snapshot))
 
 
-def _newest_state(store: Store) -> tuple[Venue, Link]:
-    for key, snapshot in store.snapshots():
-        try:
-            return Venue.restore(snapshot.state), snapshot.link
-        except msgspec.DecodeError:
-            store.damaged_snapshots.add(key)
-    return Venue(), GENESIS
+def _restore(snapshot: Snapshot) -> tuple[Venue, Link]:
+    venue = Venue.restore(snapshot.state)
+    snapshot.confirm(venue.sequence, venue.now)
+    return venue, snapshot.link

@@ -1,32 +1,24 @@
 """A journal's contents, by key: its format, its head, the chain of frames, and the snapshots."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from hashlib import sha256
+from heapq import merge
 from pathlib import Path
-from types import TracebackType
-from typing import Final, Self
+from typing import Final, TypeVar
 
+from journal.closing import Closing
 from journal.database import DATA_FILE, Database
-from journal.errors import Damage, JournalError
-from journal.frames import (
-    GENESIS,
-    HEADER_SIZE,
-    SNAPSHOT_HEADER_SIZE,
-    Frame,
-    Header,
-    Link,
-    Snapshot,
-    read_header,
-    snapshot_position,
-    unpack_snapshot,
-    unseal,
-)
+from journal.errors import MISFITS, Damage, JournalError
+from journal.frames import GENESIS, HEADER_SIZE, Frame, Header, Link, Snapshot, read_header, unpack_snapshot, unseal
 from venue.units import NEVER
 
-FORMAT: Final = 1
+T = TypeVar("T")
 
-# Frames sort last, so that they are appended.
+FORMAT: Final = 1
+RETIRED: Final = b"retired"  # in place of a snapshot that a rebuild did not make again, as no key is ever deleted
+
+# The keys, in the order in which they sort. Frames come last, so that they are appended.
 SNAPSHOTS: Final = b"checkpoint/"
 LATEST_SNAPSHOT: Final = SNAPSHOTS + b"latest"  # replaced by each append
 FORMAT_KEY: Final = b"format"
@@ -42,6 +34,12 @@ def snapshot_key(sequence: int) -> bytes:
     return SNAPSHOTS + sequence.to_bytes(8, "big")
 
 
+def snapshot_sequence(key: bytes) -> int | None:
+    """The record that a snapshot's key names, if it names one."""
+    sequence = int.from_bytes(key[-8:], "big")
+    return sequence if key == snapshot_key(sequence) else None
+
+
 def format_value() -> bytes:
     return b"venue journal format %d" % FORMAT
 
@@ -51,28 +49,15 @@ def head_value(head: Link) -> bytes:
     return body + sha256(body).digest()[:8]
 
 
-class Closing:
-    def close(self) -> None:
-        pass
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
-        self.close()
-
-
 class Store(Closing):
     """The journal as it stood when it was opened or last refreshed. Everything it returns has been checked."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, writable: bool = False) -> None:
         try:
-            if not (folder / DATA_FILE).is_file():
-                raise JournalError(f"is not a journal: it has no {DATA_FILE}" if folder.exists() else "does not exist")
-            self.database = Database.open(folder)
+            require_journal(folder)
+            self._database: Database | None = Database.open(folder, writable=writable)
         except OSError as error:
             raise JournalError(f"cannot be opened: {error.strerror}") from None
-        self._closed = False
         self.head = GENESIS
         self.damaged_snapshots: set[bytes] = set()  # the keys of those that were found wanting and passed over
         try:
@@ -82,10 +67,16 @@ class Store(Closing):
             self.close()
             raise
 
+    @property
+    def database(self) -> Database:
+        if self._database is None:
+            raise JournalError("is closed")
+        return self._database
+
     def close(self) -> None:
-        if not self._closed:
-            self._closed = True
-            self.database.close()
+        database, self._database = self._database, None
+        if database is not None:
+            database.close()
 
     def refresh(self) -> None:
         value, last_key = self.database.get_with_last_key(HEAD_KEY)
@@ -118,38 +109,47 @@ class Store(Closing):
             yield header
             sequence = min(header.first, sequence) - 1
 
-    def snapshot_keys(self, sequence: int | None = None, at: int = NEVER) -> list[bytes]:
-        """Those of the snapshots that are no later than a record and a time, oldest first."""
-        last = self.head.sequence if sequence is None else min(sequence, self.head.sequence)
-        found = []
-        for key, data in self.database.scan(SNAPSHOTS, SNAPSHOT_HEADER_SIZE):
-            position = snapshot_position(data)
-            if position is not None and position[0] <= last and position[1] <= at:
-                found.append((position, key))
-            elif (position is None or position[0] > self.head.sequence or position[1] >= NEVER) and self._is_bad(key):
-                self.damaged_snapshots.add(key)
-        return [key for _, key in sorted(found)]
+    def snapshot_keys(self) -> list[bytes]:
+        """All that sort among the snapshots, so a damaged key hides nothing."""
+        return self.database.keys_before(FORMAT_KEY)
 
     def snapshot(self, key: bytes) -> Snapshot | None:
-        """None unless it is sound and belongs to this chain."""
-        snapshot = unpack_snapshot(self.database.get(key) or b"")
+        """None unless it is sound and belongs to this chain. A writer may have put it beyond `head`."""
+        data = self.database.get(key)
+        if data == RETIRED or (data is None and key == LATEST_SNAPSHOT):
+            return None
+        snapshot = unpack_snapshot(data or b"")
         if snapshot is not None and key in (LATEST_SNAPSHOT, snapshot_key(snapshot.link.sequence)):
-            header = read_header(self.database.get(frame_key(snapshot.link.sequence), HEADER_SIZE) or b"")
+            header = self._unchecked_header(snapshot.link.sequence)
             if header is not None and (header.link, header.last_at) == (snapshot.link, snapshot.at):
                 return snapshot
         self.damaged_snapshots.add(key)
         return None
 
-    def snapshots(self, sequence: int | None = None, at: int = NEVER) -> Iterator[tuple[bytes, Snapshot]]:
-        """The sound snapshots that are no later than a record and a time, newest first, with their keys."""
+    def seek(self, load: Callable[[Snapshot], T], sequence: int | None = None, at: int = NEVER) -> T | None:
+        """What `load` makes of the newest sound snapshot that is no later than a record and a time."""
         last = self.head.sequence if sequence is None else min(sequence, self.head.sequence)
-        for key in reversed(self.snapshot_keys(sequence, at)):
-            snapshot = self.snapshot(key)
-            if snapshot is not None and snapshot.link.sequence <= last:  # a writer may have replaced the latest
-                yield key, snapshot
+        numbered = (key for key in reversed(self.snapshot_keys()) if self._may_precede(key, last, at))
+        found = self._sound([LATEST_SNAPSHOT]), self._sound(numbered)
+        for key, snapshot in merge(*found, key=lambda pair: pair[1].link, reverse=True):
+            if snapshot.link.sequence <= last and snapshot.at <= at:
+                try:
+                    return load(snapshot)
+                except MISFITS:
+                    self.damaged_snapshots.add(key)
+        return None
 
-    def _is_bad(self, key: bytes) -> bool:
-        return self.snapshot(key) is None
+    def _sound(self, keys: Iterable[bytes]) -> Iterator[tuple[bytes, Snapshot]]:
+        return ((key, snapshot) for key in keys if (snapshot := self.snapshot(key)))
+
+    def _may_precede(self, key: bytes, last: int, at: int) -> bool:
+        """Spares reading a snapshot that would be too late."""
+        sequence = snapshot_sequence(key)
+        header = self._unchecked_header(sequence) if sequence is not None and sequence <= last else None
+        return header is not None and header.last_at <= at
+
+    def _unchecked_header(self, last: int) -> Header | None:
+        return read_header(self.database.get(frame_key(last), HEADER_SIZE) or b"")
 
     def _frame_after(self, after: Link, head: Link) -> Frame:
         wanted = after.sequence + 1
@@ -177,3 +177,12 @@ class Store(Closing):
             raise JournalError(
                 f"has journal format {int(match[1])}, newer than format {FORMAT} that this release reads"
             )
+
+
+def require_journal(folder: Path) -> None:
+    if not folder.exists():
+        raise JournalError("does not exist")
+    if not folder.is_dir():
+        raise JournalError(f"is a file, and a journal is a folder that holds {DATA_FILE}")
+    if not (folder / DATA_FILE).is_file():
+        raise JournalError(f"is not a journal: it has no {DATA_FILE}")

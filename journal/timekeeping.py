@@ -9,7 +9,7 @@ from datetime import date, datetime
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from journal.errors import BadCommand
+from journal.errors import BadCommand, BadTime
 from venue import Market, Venue
 from venue.commands import Command, ExtendCalendar, Timer
 from venue.units import DAY_NS, MAX_DAY, MAX_JUMP_DAYS, SECOND_NS, date_of, day_of
@@ -25,7 +25,8 @@ def lead_in(venue: Venue, command: Command) -> Iterator[Command]:
     brings_calendar = isinstance(command, ExtendCalendar)  # as a dump does, at the place where it was journaled
     if venue.calendar.known:
         if at - venue.now > MAX_JUMP_DAYS * DAY_NS:
-            raise BadCommand(f"the time jumps ahead by more than {MAX_JUMP_DAYS} days; is the year right?")
+            now = venue.calendar.time_text(venue.now)
+            raise BadTime(f"time jumps ahead by more than {MAX_JUMP_DAYS} days from {now}; is the year right?")
     elif not brings_calendar:
         yield _first_calendar(venue.market, at)
     yield from timers_until(venue, at - brings_calendar)
@@ -48,21 +49,35 @@ def rest_of_day(venue: Venue) -> Iterator[Command]:
 def known_calendar(name: str) -> bool:
     try:
         _holidays(name, range(0))
-    except NotImplementedError:
+    except (NotImplementedError, TypeError):  # `holidays` calls whatever it has of that name
         return False
     return True
 
 
+def check_market(market: Market) -> None:
+    zone_of(market)
+    if not known_calendar(market.calendar_name):
+        raise BadCommand(f"the market's calendar: no such calendar, {market.calendar_name!r}")
+
+
+def zone_of(market: Market) -> ZoneInfo:
+    try:
+        return ZoneInfo(market.zone_name)
+    except (KeyError, ValueError, OSError):
+        raise BadCommand(f"the market's time_zone: no such zone, {market.zone_name!r}") from None
+
+
 def _first_calendar(market: Market, at: int) -> ExtendCalendar:
-    zone = ZoneInfo(market.zone_name)
+    zone = zone_of(market)
     today = datetime.fromtimestamp(at // SECOND_NS, zone).date()
     midnight = int(datetime(today.year, today.month, today.day, tzinfo=zone).timestamp()) * SECOND_NS
-    day = max(day_of(today), 0)
+    day = min(max(day_of(today), 0), MAX_DAY)
     return _calendar_from(market, day, day + _LOOKAHEAD_DAYS, max(midnight, 0))
 
 
 def _calendar_from(market: Market, first_day: int, through: int, at: int) -> ExtendCalendar:
     """From `first_day` to the end of the year that `through` is in."""
+    check_market(market)  # the journal may come from a machine that knew other names
     last_day = min(day_of(date(date_of(through).year, 12, 31)), MAX_DAY)
     holidays = _holidays(market.calendar_name, range(date_of(first_day).year, date_of(last_day).year + 1))
     weekends = market.calendar_name != "every_day"
@@ -74,9 +89,7 @@ def _calendar_from(market: Market, first_day: int, through: int, at: int) -> Ext
             day in market.closed_days or date_of(day) in holidays or (weekends and date_of(day).weekday() >= _SATURDAY)
         )
     ]
-    return ExtendCalendar(
-        at, first_day, last_day, tuple(closed), _offsets(ZoneInfo(market.zone_name), first_day, last_day)
-    )
+    return ExtendCalendar(at, first_day, last_day, tuple(closed), _offsets(zone_of(market), first_day, last_day))
 
 
 def _holidays(name: str, years: range) -> Container[date]:

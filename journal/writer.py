@@ -3,111 +3,74 @@
 A new journal is built out of sight and renamed into place, so one that exists is never half made.
 """
 
-import errno
-import fcntl
-import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Final
 
-from journal.database import DATA_FILE, Entry, write_new_file
+from journal.closing import Closing
+from journal.database import DATA_FILE, LOCK_FILE, Entry, write_new
 from journal.errors import JournalError
+from journal.folders import FolderLock, NewFolder
 from journal.frames import Link
-from journal.store import FORMAT_KEY, HEAD_KEY, Closing, Store, format_value, head_value
-
-_UNFINISHED_FILE: Final = "data.unfinished"
-_IGNORED: Final = {_UNFINISHED_FILE, "lost+found"}
+from journal.store import FORMAT_KEY, HEAD_KEY, Store, format_value, head_value, require_journal
 
 
 class Writer(Closing):
     def __init__(self, folder: Path, *, create: bool) -> None:
-        self.folder = folder
-        self.store: Store | None = None  # None until a new journal's first commit
-        self._staging: Path | None = None
-        self._lock: int | None = None
-        try:
+        self._folder = folder.absolute()
+        self._new: NewFolder | None = None
+        self._store: Store | None = None
+        self._closed = False
+        with ExitStack() as held, _explained(folder, "created" if create else "opened"):
             if create:
-                self._prepare()
+                if (folder / DATA_FILE).exists():
+                    raise JournalError("is a journal already")
+                self._new = held.enter_context(NewFolder(folder, leftovers=[LOCK_FILE]))
             else:
-                self.store = Store(folder)
-                self._take_lock(folder)
-                self.store.refresh()  # the last writer may have gone on until the lock was free
-        except BaseException as error:
-            self.close()
-            if isinstance(error, OSError):
-                raise JournalError(f"cannot be {'created' if create else 'opened'}: {error.strerror}") from None
-            raise
-
-    def commit(self, frames: list[Entry], snapshots: dict[bytes, bytes | None], head: Link) -> None:
-        replaced = snapshots | {HEAD_KEY: head_value(head)}
-        if self.store is not None:
-            self.store.database.commit(frames, replaced)
-            self.store.refresh()
-            return
-        try:
-            self._publish(frames, replaced | {FORMAT_KEY: format_value()})
-        except OSError as error:
-            raise JournalError(f"cannot be created: {error.strerror}") from None
-        self.store = Store(self.folder)
+                require_journal(folder)
+                held.enter_context(FolderLock(folder))
+                self._store = held.enter_context(Store(folder, writable=True))
+            self._held = held.pop_all()
 
     def close(self) -> None:
-        if self.store is not None:
-            self.store.close()
-        if self._staging is not None:
-            (self._staging / _UNFINISHED_FILE).unlink(missing_ok=True)
-            if self._staging != self.folder:
-                (self._staging / DATA_FILE).unlink(missing_ok=True)
-                self._staging.rmdir()
-            self._staging = None
-        if self._lock is not None:
-            os.close(self._lock)
-            self._lock = None
+        self._closed = True
+        self._held.close()
 
-    def _prepare(self) -> None:
-        folder = self.folder
-        # A folder that exists may be a mount point, which nothing can be renamed onto.
-        staging = folder if folder.exists() else unfinished_name(folder)
-        if not folder.exists():
-            staging.mkdir(parents=True, exist_ok=True)
-        if staging.is_dir():
-            self._take_lock(staging)
-            self._staging = staging
-        if (folder / DATA_FILE).exists():
-            raise JournalError("is a journal already")
-        if folder.exists() and (not folder.is_dir() or {entry.name for entry in folder.iterdir()} - _IGNORED):
-            raise JournalError("is in the way: a new journal needs a new or an empty folder")
+    def store(self) -> Store | None:
+        """The journal as it is on disk, whatever became of the last commit. None until a new one has had its first."""
+        if self._closed:
+            raise JournalError("is closed")
+        if self._store is not None:
+            self._store.refresh()
+        elif (self._folder / DATA_FILE).exists():
+            self._store = self._held.enter_context(Store(self._folder, writable=True))
+        return self._store
 
-    def _publish(self, frames: list[Entry], replaced: dict[bytes, bytes | None]) -> None:
-        staging = self._staging
-        assert staging is not None
-        unfinished = staging / _UNFINISHED_FILE
-        unfinished.unlink(missing_ok=True)
-        write_new_file(unfinished, frames, replaced)
-        unfinished.rename(staging / DATA_FILE)
-        sync(staging)
-        if staging != self.folder:
-            staging.rename(self.folder)
-        self._staging = None
-        sync(self.folder.absolute().parent)
-
-    def _take_lock(self, folder: Path) -> None:
-        """The lock is on the folder itself. It follows a rename, and goes when its process does."""
-        self._lock = os.open(folder, os.O_RDONLY)
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno in (errno.EAGAIN, errno.EACCES):
-                raise JournalError("is being written by another writer; try again when that has finished") from None
-            raise
+    def commit(self, after: Link, frames: list[Entry], snapshots: dict[bytes, bytes], head: Link) -> None:
+        """Move the head from `after` to `head`."""
+        replaced = snapshots | {HEAD_KEY: head_value(head)}
+        if store := self._store or self.store():
+            store.database.commit(frames, replaced, expected=(HEAD_KEY, head_value(after)))
+            return
+        assert self._new is not None
+        with _explained(self._folder, "created"):
+            write_new(self._new.staging, frames, replaced | {FORMAT_KEY: format_value()})
+            self._new.publish(last=DATA_FILE)
 
 
-def unfinished_name(path: Path) -> Path:
-    """Where something is built before it is renamed to `path`."""
-    return path.with_name(f".{path.name}.unfinished")
-
-
-def sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+@contextmanager
+def _explained(folder: Path, verb: str) -> Iterator[None]:
     try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+        yield
+    except BlockingIOError:
+        raise JournalError(f"is {_holder(folder)}; try again when that has finished") from None
+    except OSError as error:
+        raise JournalError(f"cannot be {verb}: {error.strerror}") from None
+
+
+def _holder(folder: Path) -> str:
+    try:
+        with FolderLock(folder, shared=True):
+            return f"held by a reader that may not write {LOCK_FILE}"
+    except OSError:
+        return "being written by another writer"

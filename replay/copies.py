@@ -1,14 +1,14 @@
 """Copies of a journal: a verified backup, and the commands that make it again."""
 
-import shutil
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from journal import Damage, JournalError
+from journal.database import DATA_FILE, LOCK_FILE
+from journal.folders import NewFolder
 from journal.frames import Frame
 from journal.salvage import carve
 from journal.store import Store
-from journal.writer import sync, unfinished_name
 from replay.progress import Progress, no_progress
 from replay.verify import Verified, verify
 from venue.commands import Clock, Command, Timer
@@ -16,22 +16,17 @@ from venue.commands import Clock, Command, Timer
 
 def backup(source: Path, target: Path, progress: Progress = no_progress) -> Verified:
     """Copy a journal as of its last commit, beside a writer if need be. `target` appears only once it verifies."""
-    staging = unfinished_name(target)
     with Store(source) as store:
         try:
-            shutil.rmtree(staging, ignore_errors=True)
-            staging.mkdir(parents=True)
-            store.database.copy_to(staging)
-            verified = verify(staging, store.head.hash.hex(), progress)
-            for path in (*staging.iterdir(), staging):
-                sync(path)
-            staging.rename(target)
-            sync(target.absolute().parent)
+            with NewFolder(target, leftovers=[LOCK_FILE]) as copy:
+                store.database.copy_to(copy.staging)
+                verified = verify(copy.staging, store.head.hash.hex(), progress)
+                copy.publish(last=DATA_FILE)
+        except BlockingIOError:
+            raise JournalError(f"cannot be copied to {target}: another process is writing there") from None
         except OSError as error:
             raise JournalError(f"cannot be copied to {target}: {error.strerror}") from None
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
-    return verified
+    return verified._replace(noted_at=None)
 
 
 class SoundPrefix:
@@ -43,7 +38,7 @@ class SoundPrefix:
         self.records = 0
         self.damage: Damage | None = None
 
-    def __iter__(self) -> Iterator[Command]:
+    def __iter__(self) -> Generator[Command, None, None]:
         command = None
         try:
             for frame in self._frames():

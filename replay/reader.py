@@ -5,11 +5,11 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-import msgspec
-
-from journal import Record
-from journal.frames import GENESIS, Frame, Link
-from journal.store import Closing, Store
+from journal import Damage, Record
+from journal.closing import Closing
+from journal.errors import MISFITS
+from journal.frames import GENESIS, Frame, Link, Snapshot
+from journal.store import Store
 from replay.picture import Picture
 from replay.scope import Scope
 from venue import Market
@@ -45,45 +45,41 @@ class Replay(Closing):
 
     def state(self, at: int = NEVER, sequence: int | None = None) -> Picture:
         """The market after the last command at or before an instant, or after a sequence number."""
-        picture, start = self._seek(sequence, at)
+        picture, start = self.store.seek(_picture, sequence, at) or (Picture(), GENESIS)
         for record in self._read(start, Scope(until=at, sequence=sequence), b""):
-            picture.apply(record)
+            try:
+                picture.apply(record)
+            except MISFITS:
+                raise Damage(f"record {record.sequence} does not fit those before it", record.sequence) from None
         return picture
 
     def search(self, scope: Scope, needle: bytes = b"") -> Iterator[Record]:
         """The records within the scope's time. A frame that does not hold `needle` is checked but not decoded."""
-        snapshots = self.store.snapshots(at=scope.since - 1)
-        start = next((snapshot.link for _, snapshot in snapshots), GENESIS)
-        return self._read(start, scope, needle)
+        start = self.store.seek(lambda snapshot: snapshot.link, at=scope.since - 1) if scope.since else None
+        return self._read(start or GENESIS, scope, needle)
 
     def walk(self, scope: Scope) -> tuple[Picture, Iterator[Record]]:
         """The market just before the scope's time, and the records within it, for the caller to apply."""
         return self.state(at=scope.since - 1), self.search(scope)
 
-    def _seek(self, sequence: int | None, at: int) -> tuple[Picture, Link]:
-        for key, snapshot in self.store.snapshots(sequence, at):
-            try:
-                return Picture(decode_state(snapshot.state)), snapshot.link
-            except msgspec.DecodeError:
-                self.store.damaged_snapshots.add(key)
-        return Picture(), GENESIS
-
     def _read(self, start: Link, scope: Scope, needle: bytes) -> Iterator[Record]:
         last = self.store.head.sequence if scope.sequence is None else scope.sequence
+        since, until = scope.since, scope.until
         for frame in self.store.frames(start):
             header = frame.header
-            if header.first > last or header.first_at > scope.until:
+            if header.last_at >= since and _holds(frame, needle):
+                records = frame.records()
+                if header.first_at < since or header.last_at > until or header.last > last:
+                    records = (each for each in records if since <= each.command.at <= until and each.sequence <= last)
+                yield from records
+            if header.last_at > until or (scope.sequence is not None and header.last >= last):
                 return
-            if header.last_at < scope.since or not _holds(frame, needle):
-                continue
-            if scope.since <= header.first_at and header.last_at <= scope.until and header.last <= last:
-                yield from frame.records()
-            else:
-                for record in frame.records():
-                    if record.sequence > last or record.command.at > scope.until:
-                        return
-                    if record.command.at >= scope.since:
-                        yield record
+
+
+def _picture(snapshot: Snapshot) -> tuple[Picture, Link]:
+    picture = Picture(decode_state(snapshot.state))
+    snapshot.confirm(picture.sequence, picture.at)
+    return picture, snapshot.link
 
 
 def _holds(frame: Frame, needle: bytes) -> bool:
