@@ -20,7 +20,8 @@ HOT = [
     "replay/blotter.py",
     "cli/files/fast_lines.py",
 ]
-COLD = ["__init__.py", "venue/rulebooks/*.py"]
+# The codec and the rulebooks hand msgspec subclasses of int, which compiled code would turn into plain ones.
+COLD = ["__init__.py", "venue/codec.py", "venue/rulebooks/*.py"]
 STRUCT = re.compile(r"^class \w+\(\s*(msgspec\.)?Struct\b", re.MULTILINE)  # compiled, one builds but cannot decode
 
 
