@@ -2,9 +2,8 @@
 
 import re
 import shlex
-import shutil
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Generator
+from contextlib import closing
 from datetime import date
 from itertools import chain
 from pathlib import Path
@@ -13,7 +12,6 @@ from typing import Annotated, Final
 
 from typer import Argument, Option
 
-from cli.custody import new_folder, require_vacant
 from cli.errors import InputError
 from cli.files.faults import faults_of, input_error, shown
 from cli.files.source import name_of, opened
@@ -25,10 +23,10 @@ from cli.lobster.recipe import Recipe
 from cli.lobster.script import COMMAND_FILE, MARK, MARKET_FILE, Script, write_market_file
 from cli.lobster.survey import Survey
 from cli.terminal import counted, progress, say
+from journal.folders import NewFolder
 from venue.units import MAX_NAME_LENGTH, date_of
 
 _FILE_NAME: Final = re.compile(r"(?P<symbol>[^_\s]+)_(?P<date>[0-9]{4}-[0-9]{2}-[0-9]{2})(?![0-9])")
-_STAGING: Final = ".unfinished"
 
 
 def lobster(
@@ -40,9 +38,7 @@ def lobster(
     day: Annotated[str | None, Option("--date", metavar="DATE", help="In place of the one in the file's name.")] = None,
 ) -> None:
     """Turn Nasdaq order flow from LOBSTER into market.toml and commands.jsonl."""
-    if not _holds_conversion(folder):
-        require_vacant(folder)
-    with TemporaryFile() as scratch:
+    with _new_folder(folder) as new, TemporaryFile(dir=new.staging) as scratch:
         spool, survey, reader = Spool(scratch), Survey(), MessageReader()
         with closing(_blocks(file, reader)) as blocks:
             first = next(blocks)  # that it is the wrong file matters more than what it is called
@@ -51,11 +47,11 @@ def lobster(
                 survey.add(messages)
                 spool.add(messages)
         survey.finish()
-        with _output(folder) as staging, progress("Converting") as update:
-            write_market_file(symbol, survey.tick, staging)
-            with (staging / COMMAND_FILE).open("w", encoding="utf-8", newline="\n") as commands:
-                script = Script(commands, symbol, trading_day)
-                tally = Recipe(survey, script).convert(spool.messages(update))
+        write_market_file(symbol, survey.tick, new.staging)
+        with (new.staging / COMMAND_FILE).open("w", encoding="utf-8") as commands, progress("Converting") as update:
+            script = Script(commands, symbol, trading_day)
+            tally = Recipe(survey, script).convert(spool.messages(update))
+        new.publish(last=COMMAND_FILE)
     tally.header_lines = reader.header_lines
     run = ["venue", "run", "JOURNAL", str(folder / COMMAND_FILE), "--market", str(folder / MARKET_FILE)]
     say(
@@ -95,27 +91,11 @@ def _symbol_and_day(file: Path, symbol: str | None, day: str | None) -> tuple[st
         raise InputError(f"{name_of(file)}: {cause}; give --date" if day is None else f"--date: {cause}") from None
 
 
-def _holds_conversion(folder: Path) -> bool:
-    """Other commands write files of the same names, and people do too: only ours may be replaced."""
+def _new_folder(folder: Path) -> NewFolder:
+    """It may replace an earlier conversion, but not files of the same names that a person or `dump` wrote."""
     market = folder / MARKET_FILE
-    if not market.is_file() or not {file.name for file in folder.iterdir()} <= {MARKET_FILE, COMMAND_FILE, _STAGING}:
-        return False
-    with market.open("rb") as file:
-        return file.read(len(MARK)) == MARK
-
-
-@contextmanager
-def _output(folder: Path) -> Iterator[Path]:
-    """Like `new_folder`, but an earlier conversion stays until the new one is whole, and then gives way."""
-    if not _holds_conversion(folder):
-        with new_folder(folder) as staging:
-            yield staging
-        return
-    staging = folder / _STAGING
-    staging.mkdir(exist_ok=True)
+    is_ours = market.is_file() and market.read_bytes().startswith(MARK)
     try:
-        yield staging
-        for name in (COMMAND_FILE, MARKET_FILE):
-            (staging / name).replace(folder / name)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        return NewFolder(folder, leftovers=(MARKET_FILE, COMMAND_FILE) if is_ours else ())
+    except BlockingIOError:
+        raise InputError(f"{folder}: another process is writing there") from None

@@ -6,8 +6,9 @@ from typing import Final
 
 from cli.files.faults import MAX_FAULTS, Fault, Refusal, faults_of, shown
 from cli.files.words import trimmed
-from cli.lobster.messages import Message
+from cli.lobster.messages import HALT, Message
 from cli.lobster.rows import FIELDS, SEPARATORS, Layout, named_columns, read_row, split
+from venue.units import DAY_NS, SECOND_NS
 
 # A row as LOBSTER writes it, narrow enough that whatever matches is valid. Any other row is left to `read_row`.
 _CLEAN: Final = re.compile(
@@ -103,7 +104,8 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _is_orderbook(cells: list[str]) -> bool:
-    """Its rows are whole numbers in fours, and the best ask, which is first, lies above the best bid."""
-    if not cells or len(cells) % _ORDERBOOK_COLUMNS or not all(re.fullmatch(r"-?[0-9]{1,18}", cell) for cell in cells):
+    """Its rows are whole numbers in fours, with the ask above the bid, and do not start like a time and a type."""
+    if len(cells) % _ORDERBOOK_COLUMNS or not all(re.fullmatch(r"-?[0-9]{1,18}", cell) for cell in cells):
         return False
-    return int(cells[0]) > int(cells[2])
+    ask, ask_size, bid = map(int, cells[:3])
+    return ask > bid and (ask >= DAY_NS // SECOND_NS or ask_size > HALT)

@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Final, NamedTuple
 
 from cli.files.faults import Fault, Refusal, faults_of, shown
 from cli.files.numbers import Numbers
 from cli.files.words import by_spelling, spelling, trimmed
-from cli.lobster.messages import BUY, EXECUTED, HALT, NEW, PRICE_UNIT, SELL, Message
+from cli.lobster.messages import BUY, EXECUTED, HALT, NEW, PRICE_UNIT, SELL, TRADING_RESUMES, Message
 from venue.units import DAY_NS, MAX_PRICE, SECOND_NS
 
 FIELDS: Final = ("time", "type", "order id", "size", "price", "direction")
@@ -22,8 +23,9 @@ _SYNONYMS: Final = {
     "direction": "side dir trade_direction",
 }
 _BY_SPELLING: Final = by_spelling(FIELDS, _SYNONYMS)
-_SECONDS: Final = re.compile(r"([0-9]{1,5})(?:[.,]([0-9]*))?")
+_SECONDS: Final = re.compile(r"[0-9]{1,5}(?:[.,][0-9]{0,40})?(?:[eE][-+]?0?[0-9])?")
 _MAX_ID: Final = 2**63 - 1
+_MAX_PRICE: Final = MAX_PRICE // PRICE_UNIT
 _MAX_SIZE: Final = 2**32 - 1  # what Nasdaq's feed can carry
 _LAST_NS: Final = DAY_NS - 2  # the plain rulebook closes on the day's last nanosecond
 
@@ -70,12 +72,13 @@ def read_row(cells: list[str], layout: Layout, number: int) -> Message:
             raise Refusal(*faults_of(error, name)) from None
 
     time_ns, kind = field("time", _time), field("type", _whole, NEW, HALT)
-    if kind == HALT:
-        return Message(number, time_ns, kind, 0, 0, field("price", _whole, -1, 1), 0)
-    if kind > EXECUTED:  # hidden executions and crosses are only counted, and their other cells hold stand-ins
-        return Message(number, time_ns, kind, 0, field("size", _whole, 0, _MAX_SIZE), 0, 0)
-    id, size = field("order id", _whole, 0, _MAX_ID), field("size", _whole, 1, _MAX_SIZE)
-    return Message(number, time_ns, kind, id, size, field("price", _price), field("direction", _side))
+    if kind <= EXECUTED:
+        id, size = field("order id", _whole, 0, _MAX_ID), field("size", _whole, 1, _MAX_SIZE)
+        return Message(number, time_ns, kind, id, size, field("price", _price), field("direction", _side))
+    # The other types are about no visible order, and have stand-ins such as 0 and -1 in its place.
+    id, size = field("order id", _whole, -1, _MAX_ID), field("size", _whole, 0, _MAX_SIZE)
+    price = field("price", _whole, -1, TRADING_RESUMES if kind == HALT else _MAX_PRICE)
+    return Message(number, time_ns, kind, id, size, price, field("direction", _whole, SELL, BUY))
 
 
 def _wrong_width(cells: list[str], layout: Layout) -> Refusal:
@@ -87,10 +90,8 @@ def _wrong_width(cells: list[str], layout: Layout) -> Refusal:
 
 def _time(text: str) -> int:
     """To the nearest nanosecond: further digits are floating-point noise, which LOBSTER's own files have."""
-    if match := _SECONDS.fullmatch(text):
-        tenths = int((match[2] or "")[:10].ljust(10, "0"))
-        if (time_ns := int(match[1]) * SECOND_NS + (tenths + 5) // 10) <= _LAST_NS:
-            return time_ns
+    if _SECONDS.fullmatch(text) and (time_ns := round(Decimal(text.replace(",", ".")) * SECOND_NS)) <= _LAST_NS:
+        return time_ns
     raise ValueError(f"expected seconds after midnight, below 86400, such as 34200.25, not {shown(text)}")
 
 
@@ -103,7 +104,7 @@ def _whole(text: str, least: int, most: int) -> int:
 
 def _price(text: str) -> int:
     try:
-        return _whole(text, 1, MAX_PRICE // PRICE_UNIT)
+        return _whole(text, 1, _MAX_PRICE)
     except ValueError as error:
         raise ValueError(f"{error}; a price is dollars times 10000, such as 5853300") from None
 
