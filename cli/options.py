@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Final, NamedTuple
 from zoneinfo import ZoneInfo
@@ -29,6 +28,9 @@ At = Annotated[
         metavar="WHEN",
         help="As of a sequence number, a date and time, or a time such as 10:31 on --day or else the last day.",
     ),
+]
+From = Annotated[
+    str | None, Option("--from", metavar="WHEN", help="From a sequence number, a date, a date and time, or a time.")
 ]
 DayOption = Annotated[str | None, Option("--day", metavar="DATE", help="Only this day.")]
 InstrumentOption = Annotated[str | None, Option("--instrument", metavar="SYMBOL", help="Only this instrument.")]
@@ -89,19 +91,21 @@ class Stretch(NamedTuple):
     last: int | None
 
 
-def stretch(journal: Replay, scope: Scope, start: str | None, end: str | None, day: str | None) -> Stretch:
-    """The part of a scope between --from and --to. A --to with no date is on the day of --from."""
+def stretch(
+    journal: Replay, scope: Scope, start: str | None, end: str | None, day: str | None, end_option: str = "--to"
+) -> Stretch:
+    """The part of a scope from `start` to `end`. An end with no date is on the day of the start."""
     since, until = scope.since, scope.until
     first = None if start is None else _sequence(journal, start, "--from")
-    last = None if end is None else _sequence(journal, end, "--to")
+    last = None if end is None else _sequence(journal, end, end_option)
     if start is not None:
         at = moment(journal, start, day, "--from", day_end=False) if first is None else journal.state(sequence=first).at
         since = max(since, at)
         day = day or (journal.calendar.time_text(at)[:10] if at else None)
     if end is not None and last is None:
-        until = min(until, moment(journal, end, day, "--to"))
+        until = min(until, moment(journal, end, day, end_option))
     if since > until or (last is not None and (first or 0) > last):
-        raise InputError("the stretch ends before it starts; check --from, --to and --day")
+        raise InputError(f"the stretch ends before it starts; check --from, {end_option} and --day")
     return Stretch(since, until, first or 0, last)
 
 
@@ -136,6 +140,8 @@ def _day(text: str) -> int:
 
 def _require_known(kind: str, name: str | None, known: list[str]) -> None:
     if name is not None and name not in known:
+        from difflib import get_close_matches
+
         close = get_close_matches(name.upper(), known, 1) or get_close_matches(name, known, 1)
         hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known[:12])}{', ...' * (len(known) > 12)}"
         raise InputError(f"the journal has no {kind} {name!r}; {hint}")

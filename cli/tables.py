@@ -11,12 +11,17 @@ from cli.terminal import safe
 
 _SAMPLE_ROWS: Final = 500
 _WIDTH: Final = 100
-_MIN_WRAPPED_WIDTH: Final = 30
+_MIN_WRAPPED_WIDTH: Final = 20
 _GAP: Final = "  "
+_DATED: Final = ("at", "day")
+_SUMS: Final = ("volume", "turnover", "amount")  # long enough to need their thousands marked
 
 
 class Column(NamedTuple):
-    """`field` may join several, as "buy_member/buy_order" does. The field "at" is shown as a time under its day."""
+    """`field` may join several, as "buy_member/buy_order" does.
+
+    The date in "at" or "day" goes on a line of its own when it changes, which leaves the time or no column at all.
+    """
 
     field: str
     heading: str
@@ -29,13 +34,14 @@ def table(rows: Iterable[Any], columns: Sequence[Column]) -> Iterator[str]:
     if not sample:
         yield "(none)"
         return
+    dated = next((column.field for column in columns if column.field in _DATED), None)
+    columns = [column for column in columns if column.field != "day"]
     layout = _Layout(columns, sample)
     yield from layout.lines([[column.heading] for column in columns])
-    dated = any(column.field == "at" for column in columns)
     day = None
     for row in chain(sample, rows):
-        if dated and row.at and row.at[:10] != day:
-            day = row.at[:10]
+        if dated and (when := getattr(row, dated)) and when[:10] != day:
+            day = when[:10]
             yield f"-- {day}"
         yield from layout.lines(layout.cells(row))
 
@@ -65,7 +71,7 @@ class _Layout:
             return
         room = max(self._page - len(start), _MIN_WRAPPED_WIDTH)
         for line in lines:
-            for part in [line] if len(line) <= room else textwrap.wrap(line, room, subsequent_indent="    "):
+            for part in [line] if len(line) <= room else _wrapped(line, room):
                 yield (start + part).rstrip()
                 start = " " * len(start)
 
@@ -84,8 +90,13 @@ class _Layout:
         if column.field == "at":
             places = self._places[index] = max(self._places[index], -(-len(value[20:29].rstrip("0")) // 3) * 3)
             return [value[11 : 20 + places].rstrip(".")]
-        if column.numeric and isinstance(value, str):
-            whole, _, fraction = value.partition(".")
+        if column.numeric and str(value)[:1].isdigit():
+            whole, _, fraction = str(value).partition(".")
+            whole = f"{int(whole):,}" if column.field in _SUMS else whole
             places = self._places[index] = max(self._places[index], len(fraction))
             return [f"{whole}.{fraction.ljust(places, '0')}".rstrip(".")]
         return [safe(str(value))]
+
+
+def _wrapped(line: str, room: int) -> list[str]:
+    return textwrap.wrap(line, room, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)

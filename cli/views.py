@@ -1,24 +1,28 @@
 """The commands that show what a journal holds."""
 
 from itertools import chain
-from typing import Annotated
+from typing import Annotated, Literal
 
-from msgspec import Struct
 from typer import Argument, Option
 
+from cli import view_lines
 from cli.errors import InputError
 from cli.options import (
     At,
     DayOption,
     FormatOption,
+    From,
     InstrumentOption,
     JournalPath,
     MemberOption,
     Symbol,
+    moment,
     reading,
     select,
+    stretch,
 )
 from cli.output import Format, print_rows
+from replay import Replay
 from replay.projections import book as book_view
 from replay.projections import history as history_view
 from replay.projections import log as log_view
@@ -28,8 +32,12 @@ from replay.projections import status as status_view
 from replay.projections import summary as summary_view
 from replay.projections import top as top_view
 from replay.projections import trades as trades_view
+from replay.scope import Scope
+from venue.units import NEVER
 
-SUMMARY_COLUMNS = "day instrument open high low close vwap volume turnover trades halts"
+SUMMARY_COLUMNS = (
+    "day instrument:symbol open high low close vwap volume turnover trades cancelled_trades:cancelled halts"
+)
 
 
 def trades(
@@ -43,27 +51,33 @@ def trades(
     """Trades, in order."""
     with reading(path) as journal:
         rows = trades_view.trades(journal, select(journal, at, day, instrument, member))
-        columns = "trade at:time instrument price quantity buy_member/buy_order:buyer sell_member/sell_order:seller"
+        columns = (
+            "trade at:time instrument:symbol price quantity buy_member/buy_order:buyer sell_member/sell_order:seller"
+        )
         print_rows(trades_view.TradeRow, rows, form, f"{columns} status")
 
 
 def orders(
     path: JournalPath,
     at: At = None,
-    day: DayOption = None,
+    day: Annotated[str | None, Option(metavar="DATE", help="Only orders submitted on this day.")] = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
+    status: Annotated[
+        Literal["open", "filled", "cancelled", "expired", "rejected"] | None, Option(help="Only orders in this state.")
+    ] = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
-    """Every order's latest state. --day selects the orders submitted on that day."""
+    """Every order's latest state."""
     with reading(path) as journal:
         scope = select(journal, at, day, instrument, member)
-        submitted_until = scope.until
-        if at is None:
-            scope = scope._replace(until=select(journal).until)
-        rows = orders_view.orders(journal, scope, submitted_until)
-        columns = "member/order:order instrument side quantity price filled status reason"
-        print_rows(orders_view.OrderRow, rows, form, f"at:time {columns}")
+        every = orders_view.orders(journal, _whole_lives(journal, scope, at, day), scope.until)
+        rows = (row for row in every if status in (None, row.status))
+        if form is Format.TABLE:
+            columns = "at:time order symbol side quantity:qty price filled status remarks"
+            print_rows(view_lines.OrderLine, map(view_lines.order_line, rows), form, columns)
+        else:
+            print_rows(orders_view.OrderRow, rows, form, "")
 
 
 def book(
@@ -78,7 +92,11 @@ def book(
     with reading(path) as journal:
         scope = select(journal, at, day, symbol)
         rows = book_view.book(journal.state(scope.until, scope.sequence), symbol, levels)
-        print_rows(book_view.BookRow, rows, form, "side price quantity orders")
+        if form is Format.TABLE:
+            columns = "buyers:orders bid_quantity:quantity bid offer offer_quantity:quantity sellers:orders"
+            print_rows(view_lines.BookLine, view_lines.book_lines(list(rows)), form, columns)
+        else:
+            print_rows(book_view.BookRow, rows, form, "")
 
 
 def status(
@@ -93,7 +111,7 @@ def status(
         scope = select(journal, at, day, instrument)
         rows = status_view.status(journal.state(scope.until, scope.sequence), scope)
         prices = "reference_price:reference lower_collar:lower upper_collar:upper last_price:last opening_price:open"
-        print_rows(status_view.StatusRow, rows, form, f"instrument phase {prices} closing_price:close top tov")
+        print_rows(status_view.StatusRow, rows, form, f"instrument:symbol phase {prices} closing_price:close top tov")
 
 
 def top(
@@ -116,7 +134,9 @@ def notes(
     """Contract notes, one for each side of a trade."""
     with reading(path) as journal:
         rows = notes_view.notes(journal, select(journal, at, day, instrument, member))
-        columns = "trade date member/order:order side instrument quantity:qty price amount settlement_date:settles"
+        columns = (
+            "trade at:time member/order:order side instrument:symbol quantity:qty price amount settlement_date:settles"
+        )
         print_rows(notes_view.NoteRow, rows, form, f"{columns} status")
 
 
@@ -136,7 +156,7 @@ def summary(
 
 def history(
     path: JournalPath,
-    member: Annotated[str, Argument(metavar="MEMBER", show_default=False)],
+    member: Annotated[str, Argument(metavar="MEMBER", help="The member's code.", show_default=False)],
     order: Annotated[str, Argument(metavar="ORDER", help="The member's own id for it.", show_default=False)],
     at: At = None,
     day: Annotated[str | None, Option(metavar="DATE", help="Only an order submitted on this day.")] = None,
@@ -144,21 +164,18 @@ def history(
 ) -> None:
     """One order's whole life."""
     with reading(path) as journal:
-        rows = history_view.history(journal, select(journal, at, day), member, order)
+        scope = select(journal, at, day)
+        rows = history_view.history(journal, _whole_lives(journal, scope, at, day), member, order, scope.until)
         first = next(rows, None)
         if first is None:
-            raise InputError(f"{path}: member {member!r} has no order {order!r}{' by then' * bool(at or day)}")
+            when = f" from {day}" * bool(day) + " by then" * bool(at)
+            raise InputError(f"{path}: member {member!r} has no order {order!r}{when}")
         print_rows(history_view.HistoryRow, chain([first], rows), form, "sequence at:time event remaining:left detail")
-
-
-class _LogLines(Struct):
-    sequence: int
-    at: str | None
-    lines: list[str]
 
 
 def log(
     path: JournalPath,
+    since: From = None,
     at: At = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
@@ -167,11 +184,18 @@ def log(
 ) -> None:
     """The journal itself: each command with its events."""
     with reading(path) as journal:
-        rows = log_view.log(journal, select(journal, at, day, instrument, member))
+        scope = select(journal, None, day, instrument, member)
+        part = stretch(journal, scope, since, at, day, "--at")
+        scope = scope._replace(since=part.since, until=part.until, sequence=part.last)
+        rows = (row for row in log_view.log(journal, scope) if row.sequence >= part.first)
         if form is Format.TABLE:
-            lines = (
-                _LogLines(row.sequence, row.at, [row.text, *(f"  {e['text']}" for e in row.events)]) for row in rows
-            )
-            print_rows(_LogLines, lines, form, "sequence at:time lines:command")
+            print_rows(view_lines.LogLine, map(view_lines.log_line, rows), form, "sequence at:time lines:command")
         else:
             print_rows(log_view.LogRow, rows, form, "")
+
+
+def _whole_lives(journal: Replay, scope: Scope, at: str | None, day: str | None) -> Scope:
+    """--day picks the orders, which may outlive it. Only --at cuts them short."""
+    if at is None or scope.sequence is not None:
+        return scope._replace(until=NEVER)
+    return scope._replace(until=moment(journal, at, day, "--at"))

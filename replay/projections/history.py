@@ -12,6 +12,7 @@ from replay.scope import Scope
 from venue.calendar import Calendar
 from venue.codec import encode
 from venue.events import Accepted, Booked, Event, Expired, Modified, Rejected, Traded, TradesCancelled
+from venue.units import NEVER
 
 
 class HistoryRow(Row):
@@ -36,9 +37,9 @@ class _Story:
         self._blotter = Blotter()
         self._fills: list[tuple[Ticket, Traded]] = []  # those that are still valid
 
-    def rows(self, record: Record) -> Iterator[HistoryRow]:
+    def rows(self, record: Record, takes_new: bool) -> Iterator[HistoryRow]:
         command, tickets = record.command, self._blotter.tickets
-        named = (getattr(command, "member", None), getattr(command, "order", None)) == self._name
+        named = takes_new and (getattr(command, "member", None), getattr(command, "order", None)) == self._name
         for event in record.events:
             if isinstance(event, Traded):
                 yield from self._trade(record, event)
@@ -111,7 +112,9 @@ class _Story:
 _ANSWERS = ("accepted", "rejected", "cancellation_requested")
 
 
-def history(journal: Replay, scope: Scope, member: str, order: str) -> Iterator[HistoryRow]:
+def history(
+    journal: Replay, scope: Scope, member: str, order: str, submitted_until: int = NEVER
+) -> Iterator[HistoryRow]:
     story = _Story(member, order, journal.calendar)
     named = (
         record for record in journal.search(scope, encode(order)) if getattr(record.command, "order", None) == order
@@ -119,4 +122,4 @@ def history(journal: Replay, scope: Scope, member: str, order: str) -> Iterator[
     first = next((record for record in named if getattr(record.command, "member", None) == member), None)
     if first is not None:
         for record in journal.search(scope._replace(since=first.command.at)):
-            yield from story.rows(record)
+            yield from story.rows(record, record.command.at <= submitted_until)
