@@ -7,7 +7,7 @@ from typing import Annotated, Final
 from typer import Argument, Option
 
 from cli.errors import InputError
-from cli.options import DayOption, JournalPath, reading, select, stretch
+from cli.options import DayOption, From, JournalPath, reading, select, stretch
 
 MIN_SPEED: Final = 0.001
 MAX_SPEED: Final = 1_000_000
@@ -19,10 +19,8 @@ def replay(
     symbol: Annotated[str | None, Argument(metavar="SYMBOL", help="The instrument to follow.")] = None,
     instrument: Annotated[str | None, Option(metavar="SYMBOL", help="The same as SYMBOL.")] = None,
     day: DayOption = None,
-    since: Annotated[
-        str | None, Option("--from", metavar="WHEN", help="A sequence number, a date, a date and time, or a time.")
-    ] = None,
-    until: Annotated[str | None, Option("--to", "--at", metavar="WHEN", help="Likewise, and included.")] = None,
+    since: From = None,
+    until: Annotated[str | None, Option("--to", "--at", metavar="WHEN", help="Up to and including this.")] = None,
     speed: Annotated[
         float | None,
         Option(metavar="N", help=f"Times real time: {_SCREEN_SPEED} on a terminal, and no waiting when piped."),

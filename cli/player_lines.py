@@ -68,12 +68,12 @@ class _Narrator:
         elif symbols or self._symbol is None:
             command, events = self._deck.words(played)
             yield command
-            yield from (f"  {event}" for event in events)
+            yield from (f"- {event}" for event in events)
         for symbol in symbols:
             best = self._best_now(symbol)
             if best != self._best[symbol]:
                 self._best[symbol] = best
-                yield "  " * self._with_commands + _quote(symbol, best)
+                yield "- " * self._with_commands + _quote(symbol, best)
 
     def _best_now(self, symbol: str) -> _Best:
         return self._deck.depth.best(symbol, "buy"), self._deck.depth.best(symbol, "sell")

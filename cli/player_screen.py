@@ -84,12 +84,12 @@ def _board_line(deck: Deck, symbol: str, is_shown: bool) -> dict[str, Text]:
     bid, offer = deck.depth.best(symbol, "buy"), deck.depth.best(symbol, "sell")
     collars = f"{_price(status.lower_collar)}–{_price(status.upper_collar)}"
     return {
-        "": _text(f"{'▶' if is_shown else ' '} {symbol[:16]}", "bold" * is_shown),
+        "  symbol": _text(f"{'▶' if is_shown else ' '} {symbol[:16]}", "bold" * is_shown),
         "phase": _text(status.phase.ljust(15), _PHASE_STYLES.get(status.phase, "yellow")),
         "bid": _text(_level_price(bid).rjust(6), "green"),
         "offer": _text(_level_price(offer).rjust(6), "red"),
         "last": _text(_price(status.last_price).rjust(6), "bold"),
-        "ref.": _text(_price(status.reference_price)),
+        "reference": _text(_price(status.reference_price)),
         "collars": _text(collars.strip("-–") and collars),
         "TOP": _text(_price(status.top).rjust(6), "yellow"),
         "TOV": _text(("-" if status.tov is None else f"{status.tov:,}").rjust(6), "yellow"),
@@ -138,7 +138,12 @@ def _bar(level: Level | None, largest: int, width: int) -> str:
 
 def _tape(deck: Deck, symbol: str, width: int, height: int) -> Panel:
     tape = _table(
-        ("time", "left"), ("price", "right"), ("qty", "right"), ("buyer", "left"), ("seller", "left"), ("", "left")
+        ("time", "left"),
+        ("price", "right"),
+        ("qty", "right"),
+        ("buyer", "left"),
+        ("seller", "left"),
+        ("aggressor", "left"),
     )
     entries = list(islice(reversed(deck.tapes[symbol]), height - _BORDER_ROWS - 1))
     for entry, price in zip(entries, _aligned([entry.trade.price for entry in entries]), strict=True):
