@@ -111,10 +111,10 @@ def _tour(path: Path, day: "Day", calendar: Calendar) -> Iterator[str]:
         yield f"  {_clock(calendar, highlight.at)[:5]}  {highlight.text}"
         yield f"           {_look_at(highlight, path, calendar)}"
     yield from ("", "And the whole day:")
-    symbol, member = day.market.instruments[-1].symbol, day.market.members[-1].code
+    symbol, member = day.market.instruments[-1].symbol, day.market.members[0].code
     yield f"  {command_line('replay', path)}"
     yield f"  {command_line('trades', path, '--instrument', symbol)}"
-    yield f"  {command_line('notes', path, '--member', member, '--format', 'csv')}"
+    yield f"  {command_line('notes', path, '--member', member, '--instrument', symbol, '--format', 'csv')}"
 
 
 def _look_at(highlight: "Highlight", path: Path, calendar: Calendar) -> str:

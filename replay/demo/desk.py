@@ -133,10 +133,10 @@ class Desk:
         allowed = next((validities for name, validities in table.items() if name == kind), ())
         return next((validity for validity in wanted if validity in allowed), None)
 
-    def volume_to(self, stock: Stock, side: Side, price: int) -> int:
-        """All that rests on one side at this price or better, hidden or not."""
+    def resting(self, stock: Stock, side: Side, price: int) -> list[Ticket]:
+        """The orders on one side at this price or better."""
         queue = self.picture.queue(stock.symbol, side)
-        return sum(each.remaining for each in queue if each.price is None or (each.price - price) * SIGN[side] >= 0)
+        return [each for each in queue if each.price is None or (each.price - price) * SIGN[side] >= 0]
 
     def since(self, sequence: int, kind: type[E], stock: Stock | None = None) -> list[tuple[int, E]]:
         """The events of one kind after a record, each with its time."""

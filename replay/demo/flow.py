@@ -12,7 +12,6 @@ from venue.units import MINUTE_NS, SECOND_NS
 
 _WANDER_POINTS: Final = 6  # a minute, which comes to some 1.4% in a day of nine hours
 _QUOTE_LEVELS: Final = 2
-_PATIENT_ORDERS: Final = 25  # with more than these open in an instrument, investors cancel the stalest
 
 
 def wander(desk: Desk, stock: Stock) -> Actor:
@@ -58,7 +57,7 @@ def investors(desk: Desk, stock: Stock, opens: int, closes: int) -> Actor:
         if not desk.validity(stock, "limit", "day"):
             continue
         resting = [ticket for ticket in resting if desk.is_open(ticket)]
-        if len(resting) > _PATIENT_ORDERS:
+        if len(resting) > stock.character.orders_a_day // 40:  # the book is full enough, so the stalest goes
             desk.cancel(resting[0])
         elif resting and desk.dice.chance(12):
             _think_again(desk, stock, desk.dice.pick(resting))
@@ -74,7 +73,8 @@ def _busyness(now: int, opens: int, closes: int) -> int:
 
 def _invest(desk: Desk, stock: Stock) -> Ticket | None:
     dice, spread = desk.dice, stock.character.spread_points
-    member, side = broker(desk), dice.pick(SIDES)
+    side = dice.pick(SIDES)
+    member = taker(desk, stock, side, stock.limit(side, 2 * spread))
     quantity = stock.quantity_worth(dice.skewed(stock.character.order_value))
     if not stock.continuous:
         if dice.chance(6) and (validity := desk.validity(stock, "market", "vfa", "day")):
@@ -121,7 +121,7 @@ def _think_again(desk: Desk, stock: Stock, ticket: Ticket) -> None:
     price = stock.limit(ticket.side, 0)
     if ticket.price in (None, price) or desk.dice.chance(50):
         desk.cancel(ticket)
-    elif ticket.remaining > 1 and desk.dice.chance(30):
+    elif ticket.remaining > 1 and ticket.peak is None and desk.dice.chance(30):
         desk.send(Modify(desk.now, ticket.member, ticket.id, quantity=ticket.quantity - ticket.remaining // 2))
     else:
         desk.send(Modify(desk.now, ticket.member, ticket.id, price=price))
@@ -138,6 +138,12 @@ def chairman(desk: Desk, stock: Stock) -> Actor:
             top, status = stock.status.top, stock.status
             inside = top is None or (status.lower_collar or top) <= top <= (status.upper_collar or top)
             desk.send(HaltDecision(desk.now, stock.symbol, "resume", None if inside else top, by="chairman"))
+
+
+def taker(desk: Desk, stock: Stock, side: Side, price: int) -> str:
+    """A broker that would not trade with itself at this price, if there is one."""
+    opposed = {ticket.member for ticket in desk.resting(stock, opposite(side), price)}
+    return desk.dice.pick([member.code for member in BROKERS if member.code not in opposed] or [broker(desk)])
 
 
 def broker(desk: Desk, but: str = "") -> str:

@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 
 from replay.demo.cast import BLUE_CHIP, STEADY, THIN, VOLATILE, Character
 from replay.demo.desk import Actor, Desk, Highlight, Stock, opposite
-from replay.demo.flow import broker, place_iceberg
+from replay.demo.flow import broker, place_iceberg, taker
 from venue import price_text
 from venue.commands import Cancel, CancellationDecision, ChangePhase, Consent, RequestCancellation
 from venue.events import CancellationRequested, PhaseChanged, Rejected, Traded, TradesCancelled, Triggered, Uncrossed
@@ -63,7 +63,9 @@ def halt(desk: Desk, stock: Stock) -> Actor:
         return
     sequence = desk.picture.sequence
     stock.excited = True
-    yield from _move(desk, stock, "sell", stock.status.lower_collar * 98 // 100, steps=30)
+    target = stock.status.lower_collar * 97 // 100
+    yield from _move(desk, stock, "sell", target, steps=30)
+    stock.worth = target  # so that the halt's price lies clear of the old collar, and the shifted one stays
     while stock.status.phase == "halted":
         yield 10 * SECOND_NS
     changes = desk.since(sequence, PhaseChanged, stock)
@@ -95,11 +97,12 @@ def erroneous_order(desk: Desk, stock: Stock) -> Actor:
     last = stock.status.last_price or stock.worth
     beyond_range = last - last * rules.range_percent // HUNDRED_PERCENT - last // 50
     bargain = max(stock.ticks.floor(beyond_range), stock.status.lower_collar or 0)
-    seller = broker(desk)
+    seller = taker(desk, stock, "sell", bargain)
     desk.submit(broker(desk, but=seller), stock, "buy", stock.quantity_worth(stock.character.order_value), bargain)
     yield 0
     began, sequence = desk.now, desk.picture.sequence
-    desk.submit(seller, stock, "sell", desk.volume_to(stock, "buy", bargain), bargain, confirmed=True)
+    quantity = sum(bid.remaining for bid in desk.resting(stock, "buy", bargain))
+    desk.submit(seller, stock, "sell", quantity, bargain, confirmed=True)
     order = desk.last_order
     yield rules.request_minutes * MINUTE_NS // 8
     desk.send(RequestCancellation(desk.now, *order, reason="wrong price and quantity"))
@@ -162,10 +165,10 @@ def _move(desk: Desk, stock: Stock, side: Side, target: int, steps: int) -> Acto
 
 def _sweep(desk: Desk, stock: Stock, side: Side, price: int) -> None:
     """Take all that rests up to a price, in orders no larger than the segment allows."""
-    wanted = desk.volume_to(stock, opposite(side), price)
+    wanted = sum(ticket.remaining for ticket in desk.resting(stock, opposite(side), price))
     while wanted and stock.continuous:
         quantity = min(wanted, stock.quantity_worth(6 * stock.character.order_value))
-        desk.submit(broker(desk), stock, side, quantity, price)
+        desk.submit(taker(desk, stock, side, price), stock, side, quantity, price)
         wanted -= quantity
 
 
