@@ -12,17 +12,20 @@ from zoneinfo import ZoneInfo
 from journal.errors import BadCommand, BadTime
 from venue import Market, Venue
 from venue.commands import Command, ExtendCalendar, Timer
-from venue.units import DAY_NS, MAX_DAY, MAX_JUMP_DAYS, SECOND_NS, date_of, day_of
+from venue.units import DAY_NS, MAX_DAY, MAX_JUMP_DAYS, NEVER, SECOND_NS, date_of, day_of
 
 _LOOKAHEAD_DAYS: Final = 60  # settlement dates and expiries look this far past today, at most
 _DAY_SECONDS: Final = 86_400
 _SATURDAY: Final = 5
+_END: Final = NEVER - 365 * DAY_NS  # 2199-01-01, so that no timer or day that a command sets off is out of range
 
 
 def lead_in(venue: Venue, command: Command) -> Iterator[Command]:
     """The commands that must come before `command`. Each is to be applied before the next is asked for."""
     at = command.at
     brings_calendar = isinstance(command, ExtendCalendar)  # as a dump does, at the place where it was journaled
+    if at >= _END:
+        raise BadTime("time ends with the year 2198; is the year right?")
     if venue.calendar.known:
         if at - venue.now > MAX_JUMP_DAYS * DAY_NS:
             now = venue.calendar.time_text(venue.now)
@@ -71,7 +74,7 @@ def _first_calendar(market: Market, at: int) -> ExtendCalendar:
     zone = zone_of(market)
     today = datetime.fromtimestamp(at // SECOND_NS, zone).date()
     midnight = int(datetime(today.year, today.month, today.day, tzinfo=zone).timestamp()) * SECOND_NS
-    day = min(max(day_of(today), 0), MAX_DAY)
+    day = max(day_of(today), 0)
     return _calendar_from(market, day, day + _LOOKAHEAD_DAYS, max(midnight, 0))
 
 
