@@ -37,6 +37,7 @@ class Order:
 
         self.remaining = 0
         self.shown = 0
+        self.book_price: int | None = None  # where it stands in the book, which in trading at last is not its limit
         self.entry_day = 0
         self.accepted = 0  # its rank in order of acceptance
         self.priority = 0  # its rank in order of disclosure, which an iceberg renews with each peak

@@ -49,6 +49,12 @@ class Calendar(Struct):
             count -= self.is_trading_day(day)
         return day
 
+    def trading_day_before(self, day: int) -> int:
+        day -= 1
+        while not self.is_trading_day(day):
+            day -= 1
+        return day
+
     def offset_ns(self, at: int) -> int:
         if not self.known:
             return 0

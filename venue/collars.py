@@ -1,58 +1,64 @@
-"""An instrument's reference price, and the ranges measured from it."""
+"""An instrument's reference prices, and the ranges measured from them."""
 
 from venue.floor import Refusal
 from venue.market import Instrument
-from venue.rulebooks.schema import Rulebook
+from venue.rulebooks.schema import Band, Rulebook, Segment
 from venue.state import Collars
 from venue.ticks import Ticks
-from venue.units import HUNDRED_PERCENT, MAX_PRICE, ONE
+from venue.units import HUNDRED_PERCENT, ONE
 
 
 class PriceLimits:
-    def __init__(self, rulebook: Rulebook, instrument: Instrument) -> None:
-        self.segment = rulebook.segments[instrument.segment]
-        self.ticks = Ticks(rulebook, instrument)
-        self.min_price = self.ticks.ceiling(int(self.segment.min_price))
-        self.max_price = self.ticks.floor(MAX_PRICE)
+    def __init__(self, rulebook: Rulebook, segment: Segment, instrument: Instrument) -> None:
+        self.segment = segment
+        self.ticks = Ticks(rulebook, segment, instrument)
+        self.min_price = self.ticks.ceiling(int(segment.min_price))
+        self.max_price = max(self.ticks.floor(instrument.highest_price()), self.min_price)
 
-        self.collars = Collars()
+        self.collars = Collars()  # the static ones
+        self.dynamic = Collars()
+        self.order_factor = ONE  # how much wider than the segment's the limits on an order's price are now
+
+        # All that follows is derived from the three above.
         self.reference: int | None = None
+        self.dynamic_reference: int | None = None
         self.lowest_trade = self.lowest_order = self.min_price
         self.highest_trade = self.highest_order = self.max_price
-        listed = instrument.reference_price
-        self.take(self.around(None if listed is None else self.rounded(listed)))
 
-    def take(self, collars: Collars) -> None:
-        self.collars = collars
-        self.reference = collars.reference
-        self.lowest_trade = self.min_price if collars.lower is None else collars.lower
-        self.highest_trade = self.max_price if collars.upper is None else collars.upper
-        percent = self.segment.max_price_percent
-        if self.segment.max_price_is_collars:
-            self.lowest_order, self.highest_order = self.lowest_trade, self.highest_trade
-        elif collars.reference is not None and percent is not None:
-            self.lowest_order, self.highest_order = self.span(collars.reference, percent)
+    def take(self, collars: Collars, dynamic: Collars) -> None:
+        self.collars, self.dynamic = collars, dynamic
+        self.reference, self.dynamic_reference = collars.reference, dynamic.reference
+        self.lowest_trade = max(collars.lower or self.min_price, dynamic.lower or self.min_price)
+        self.highest_trade = min(collars.upper or self.max_price, dynamic.upper or self.max_price)
+
+    def widen_orders(self, factor: int) -> None:
+        """Work out the limits on an order's price, which follow the static collars."""
+        self.order_factor = factor
+        limits = self.collars
+        if not self.segment.max_price_is_collars:
+            limits = self._around(self.reference, self.segment.order_limits, factor)
+        self.lowest_order, self.highest_order = limits.lower or self.min_price, limits.upper or self.max_price
 
     def around(self, reference: int | None) -> Collars:
-        """The rulebook's collars for a reference price."""
-        if reference is None or not self.segment.collars:
-            return Collars(reference)
-        band = [band for band in self.segment.collars if band.start <= reference][-1]
-        lower, upper = self.span(reference, band.percent)
-        return Collars(reference, lower, upper)
+        """The rulebook's static collars for a reference price."""
+        return self._around(reference, self.segment.collars, ONE)
 
-    def span(self, reference: int, percent: int) -> tuple[int, int]:
+    def dynamic_around(self, reference: int | None, factor: int = ONE) -> Collars:
+        return self._around(reference, self.segment.dynamic_collars, factor)
+
+    def _around(self, reference: int | None, bands: tuple[Band, ...], factor: int) -> Collars:
         """GlobalConnect § 53: on the tick, rounded inward, and never below the lowest price."""
-        width = reference * percent // HUNDRED_PERCENT
-        lower = self.ticks.ceiling(max(reference - width, self.min_price))
-        return lower, self.ticks.floor(min(reference + width, self.max_price))
+        if reference is None or not bands:
+            return Collars(reference)
+        below, above = widths(bands, reference, factor)
+        lower = self.ticks.ceiling(max(reference - below, self.min_price))
+        return Collars(reference, lower, self.ticks.floor(min(reference + above, self.max_price)))
 
     def shifted(self, direction: int, indicator: int) -> Collars:
         """GlobalConnect § 62(8): K + (G - K) x S, towards the collar G that was exceeded."""
-        reference = self.reference
-        if reference is None:
+        reference, collar = self.reference, self.collars.upper if direction > 0 else self.collars.lower
+        if reference is None or collar is None:
             return self.collars
-        collar = self.highest_trade if direction > 0 else self.lowest_trade
         return self.around(self.rounded(reference * ONE + (collar - reference) * indicator, ONE))
 
     def rounded(self, numerator: int, denominator: int = 1) -> int:
@@ -60,7 +66,7 @@ class PriceLimits:
         return min(max(self.ticks.nearest(max(numerator, 0), denominator), self.min_price), self.max_price)
 
     def breach(self, price: int) -> int:
-        """1 above the upper collar, -1 below the lower, and 0 on or between them."""
+        """1 above an upper collar, -1 below a lower one, and 0 on or between them all."""
         return 1 if price > self.highest_trade else -1 if price < self.lowest_trade else 0
 
     def check_order_limit(self, price: int) -> Refusal | None:
@@ -82,8 +88,24 @@ class PriceLimits:
         tick = self.ticks.tick_at(price)
         if price % tick:
             return Refusal("off_tick", price, tick)
+        if price > self.max_price:
+            return Refusal("price_limit", price, self.max_price)
         return Refusal("below_min_price", price, self.min_price) if price < self.min_price else None
 
 
-def contain(collars: Collars, price: int) -> bool:
-    return (collars.lower is None or collars.lower <= price) and (collars.upper is None or price <= collars.upper)
+def widths(bands: tuple[Band, ...], reference: int, factor: int = ONE) -> tuple[int, int]:
+    """How far below and above a reference price a range reaches, before any rounding to the tick."""
+    band = [band for band in bands if band.start <= reference][-1]
+    if band.percent is None:
+        width = (band.amount or 0) * factor // ONE
+        return width, width
+    below = band.percent if band.percent_below is None else band.percent_below
+    scale = HUNDRED_PERCENT * ONE
+    return reference * below * factor // scale, reference * band.percent * factor // scale
+
+
+def beyond(collars: Collars, price: int) -> int:
+    """1 above the upper collar, -1 below the lower, and 0 on or between them."""
+    if collars.upper is not None and price > collars.upper:
+        return 1
+    return -1 if collars.lower is not None and price < collars.lower else 0

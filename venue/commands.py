@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from venue.market import Instrument, Market, Member, PositivePrice
 from venue.rulebooks.schema import Rulebook, ScheduledPhase
-from venue.terms import Authority, Capacity, DealKind, OrderType, Phase, Side, SuspendedOrders, Validity
-from venue.units import MAX_QUANTITY, ClockTime, Day, Instant, Name, Number, Price, Quantity, Text
+from venue.terms import ActionKind, Authority, Capacity, DealKind, OrderType, Phase, Side, SuspendedOrders, Validity
+from venue.units import MAX_QUANTITY, ClockTime, Day, Factor, Instant, Name, Number, Price, Quantity, Text
 
 
 class Origin(Struct, frozen=True, array_like=True, gc=False):
@@ -146,6 +146,26 @@ class RequestCorrection(_Command, frozen=True, tag="request_correction"):
     reason: Text = ""
 
 
+class AnnounceOffer(_Command, frozen=True, tag="announce_offer"):
+    """The agent member fixes the day of a tender offer or a buy-back. Its orders have the type "tender"."""
+
+    member: Name
+    instrument: Name
+    day: Day
+    quantity: Quantity
+    price: Price
+    kind: Literal["tender_offer", "buy_back"] = "tender_offer"
+    settles_on: Day | None = None
+
+
+class OfferSchedule(_Command, frozen=True, tag="offer_schedule"):
+    """Each line is a member, a side, how many orders it is to send, and their total quantity."""
+
+    member: Name
+    instrument: Name
+    lines: Annotated[tuple[tuple[Name, Side, Quantity, Quantity], ...], Meta(max_length=1_000)]
+
+
 class Objection(_Command, frozen=True, tag="objection"):
     """A contract note does not conform to the member's order."""
 
@@ -240,6 +260,109 @@ class ObjectionDecision(_Command, frozen=True, tag="objection_decision"):
     reason: Text = ""
 
 
+class OfferDecision(_Command, frozen=True, tag="offer_decision"):
+    instrument: Name
+    decision: Literal["object", "reschedule"]
+    opens: Instant | None = None
+    executes: Instant | None = None
+    by: Text = ""
+    reason: Text = ""
+
+
+class WidenOrderLimits(_Command, frozen=True, tag="widen_order_limits"):
+    """Until the close, an order's price may lie this many times as far from the reference."""
+
+    instrument: Name
+    factor: Factor
+    by: Text = ""
+    reason: Text = ""
+
+
+class ReferencePrice(_Command, frozen=True, tag="reference_price"):
+    """A daily settlement price, or a theoretical price worked out beforehand, for the next session to start from."""
+
+    instrument: Name
+    price: PositivePrice
+    kind: Literal["settlement", "theoretical"] = "settlement"
+    open_interest: Quantity | None = None  # a series with none keeps its size through a corporate action
+    by: Text = ""
+    reason: Text = ""
+
+
+class InterestTable(_Command, frozen=True, tag="interest_table"):
+    """The interest accrued on one bond for each day from `first_day`, and for an indexed bond each day's ratio."""
+
+    instrument: Name
+    first_day: Day
+    interest: Annotated[tuple[Price, ...], Meta(min_length=1, max_length=400)]
+    index_ratios: Annotated[tuple[Factor, ...], Meta(max_length=400)] = ()
+    par_value: PositivePrice | None = None  # where part has been paid down
+    by: Text = ""
+    reason: Text = ""
+
+
+class ExchangeRate(_Command, frozen=True, tag="exchange_rate"):
+    """What one unit of a currency costs in the rulebook's own."""
+
+    currency: Name
+    rate: Factor
+    by: Text = ""
+    reason: Text = ""
+
+
+class CorporateAction(_Command, frozen=True, tag="corporate_action"):
+    """`day` is the record date, or for a split or a reverse split the first day of the new shares.
+
+    For those two, `old_shares` become `new_shares`. Otherwise `old_shares` entitle to `new_shares` more.
+    """
+
+    instrument: Name
+    kind: ActionKind
+    day: Day
+    amount: Price | None = None  # a dividend per share, if it is known
+    exchange_rate: Factor | None = None  # of that amount, where it is in another currency
+    old_shares: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    new_shares: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    issue_price: Price | None = None  # in a rights issue, if it is known
+    ratio: Factor | None = None  # a spin-off's; for an extraordinary dividend, that of its futures' reference prices
+    listed_on: Day | None = None  # when bonus shares are introduced to trading
+    by: Text = ""
+    reason: Text = ""
+
+    def is_complete(self) -> bool:
+        if self.kind in ("dividend", "advance_dividend"):
+            return True
+        if self.kind == "spin_off":
+            return self.ratio is not None
+        if self.old_shares is None or self.new_shares is None:
+            return False
+        return {"split": self.new_shares > self.old_shares, "reverse_split": self.new_shares < self.old_shares}.get(
+            self.kind, True
+        )
+
+    def lacks_issue_price(self) -> bool:
+        return self.kind == "rights_issue" and self.issue_price is None
+
+
+class IssuePrice(_Command, frozen=True, tag="issue_price"):
+    """Completes a rights issue that was announced without one."""
+
+    instrument: Name
+    price: Price
+    by: Text = ""
+    reason: Text = ""
+
+
+class Designate(_Command, frozen=True, tag="designate"):
+    """Gives an instrument a special designation, such as the number of a point in GPW Division VII § 3(1)."""
+
+    instrument: Name
+    designation: Name
+    remove: bool = False
+    by: Text = ""
+    reason: Text = ""
+
+
 class Invalidate(_Command, frozen=True, tag="invalidate"):
     """Voids the day's trades, or an instrument's from `since` to just before `until`."""
 
@@ -304,6 +427,8 @@ class ChangeInstrument(_Command, frozen=True, tag="change_instrument"):
     liquid: bool | None = None
     min_block_value: PositivePrice | None = None
     last_day: Day | None = None
+    issued: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    from_day: Day | None = None  # the next session when left out
     orders: Literal["keep", "void"] = "void"  # at a change of tick
     by: Text = ""
     reason: Text = ""
@@ -383,6 +508,16 @@ Command = (
     | CancellationDecision
     | CorrectionDecision
     | ObjectionDecision
+    | AnnounceOffer
+    | OfferSchedule
+    | OfferDecision
+    | WidenOrderLimits
+    | ReferencePrice
+    | InterestTable
+    | ExchangeRate
+    | CorporateAction
+    | IssuePrice
+    | Designate
     | Invalidate
     | SuspendMember
     | ReinstateMember

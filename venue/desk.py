@@ -1,12 +1,16 @@
 """Where members' orders come in. It checks who sends them and for what, and hands each to its way of trading."""
 
+from typing import Final
+
 from venue.administration.members import check_not_suspended
 from venue.book import Order
 from venue.commands import Cancel, Cross, Modify, Submit
 from venue.directory import Directory
 from venue.floor import Floor, Refusal
-from venue.negotiated import deals
+from venue.negotiated import deals, offers
 from venue.orderbook import crosses, entry, modifying
+
+_NEGOTIATED: Final = {"block", "buy_in", "tender"}
 
 
 def submit(directory: Directory, command: Submit) -> None:
@@ -15,10 +19,12 @@ def submit(directory: Directory, command: Submit) -> None:
     refusal = _check_sender(directory, order)
     if refusal is None:
         listing, in_use = directory.by_symbol[order.instrument], floor.accounts[order.member].get(order.id)
-        if order.type != "block" and order.type != "buy_in":
+        if order.type not in _NEGOTIATED:
             refusal = entry.submit(listing, order, command, in_use)
+        elif in_use is not None:
+            refusal = Refusal("duplicate_order")
         else:
-            refusal = deals.submit(listing, order, command) if in_use is None else Refusal("duplicate_order")
+            refusal = (offers.submit if order.type == "tender" else deals.submit)(listing, order, command)
     if refusal is not None:
         floor.reject(refusal, order.number)
 
@@ -43,9 +49,11 @@ def modify(directory: Directory, command: Modify) -> None:
     order = _open_order(floor, command.member, command.order)
     if order is None:
         return
-    refusal = Refusal("deal_fixed") if order.place == "deal" else check_not_suspended(floor, order)
-    if refusal is None:
-        refusal = modifying.modify(directory.by_symbol[order.instrument], order, command)
+    listing, refusal = directory.by_symbol[order.instrument], check_not_suspended(floor, order)
+    if refusal is None and order.place == "deal":
+        refusal = offers.modify(listing, order, command) if order.type == "tender" else Refusal("deal_fixed")
+    elif refusal is None:
+        refusal = modifying.modify(listing, order, command)
     if refusal is not None:
         floor.reject(refusal, order.number)
 

@@ -19,3 +19,11 @@ class Directory:
         if symbol is None:
             return self.listings
         return [self.by_symbol[symbol]] if symbol in self.by_symbol else []
+
+    def derived_from(self, underlying: Listing) -> list[Listing]:
+        """The instruments that follow this one into suspension, delisting and corporate actions."""
+        return [listing for listing in self.listings if self.underlying_of(listing) is underlying]
+
+    def underlying_of(self, listing: Listing) -> Listing | None:
+        symbol = listing.instrument.underlying
+        return self.by_symbol.get(symbol) if symbol is not None and listing.segment.follows_underlying else None

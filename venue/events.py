@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from venue.market import Instrument, Member
 from venue.rulebooks.schema import Rulebook
-from venue.terms import DealKind, OrderType, Phase, Side, TradeKind, Validity
+from venue.terms import ActionKind, DealKind, OrderType, Phase, Side, TradeKind, Validity
 from venue.units import Amount, Day, Time
 
 
@@ -46,6 +46,7 @@ class Booked(_Event, frozen=True, tag="booked"):
     number: int
     shown: int
     priority: int
+    price: Amount | None  # its limit, except in trading at last
 
 
 class Modified(_Event, frozen=True, tag="modified"):
@@ -107,6 +108,14 @@ class Expired(_Event, frozen=True, tag="expired"):
     rule: str
 
 
+class Worth(Struct, frozen=True, array_like=True, gc=False):
+    """What one instrument of a trade settles for, where that is not simply its price."""
+
+    unit_value: Amount
+    interest: Amount | None = None  # the part of it that has accrued
+    complete: bool = True  # False if it lacks interest, for want of a table
+
+
 class Traded(_Event, frozen=True, tag="traded"):
     trade: int
     instrument: str
@@ -119,9 +128,19 @@ class Traded(_Event, frozen=True, tag="traded"):
     sell_number: int
     sell_member: str
     sell_order: str
+    worth: Worth | None = None
     kind: TradeKind = "book"
     sets_price: bool = True  # it counts for the opening, last and closing prices
     settles_on: Day | None = None  # where the parties agreed on it
+
+    @property
+    def negotiated(self) -> bool:
+        """It was made outside the trading session."""
+        return self.kind != "book" and self.kind != "cross"
+
+    @property
+    def value(self) -> int:
+        return self.quantity * (self.price if self.worth is None else self.worth.unit_value)
 
 
 # Days, phases and prices
@@ -160,12 +179,38 @@ class CollarsSet(_Event, frozen=True, tag="collars_set"):
     rule: str
 
 
+class DynamicCollarsSet(_Event, frozen=True, tag="dynamic_collars_set"):
+    instrument: str
+    reference_price: Amount | None
+    lower_collar: Amount | None
+    upper_collar: Amount | None
+
+
+class ReferenceNoted(_Event, frozen=True, tag="reference_noted"):
+    """The reference price that the next session starts from."""
+
+    instrument: str
+    price: Amount
+    reason: str
+    rule: str
+
+
+class Best(Struct, frozen=True, array_like=True, gc=False):
+    """The best bid and offer in a call, with all the volume at each."""
+
+    bid: Amount | None = None
+    bid_quantity: int | None = None
+    ask: Amount | None = None
+    ask_quantity: int | None = None
+
+
 class Indicated(_Event, frozen=True, tag="indicated"):
     """The theoretical opening price and volume, which hold until the next of these or the next phase."""
 
     instrument: str
     top: Amount | None
     tov: int | None
+    best: Best | None = None  # published in their place by some rulebooks
 
 
 class Uncrossed(_Event, frozen=True, tag="uncrossed"):
@@ -174,6 +219,7 @@ class Uncrossed(_Event, frozen=True, tag="uncrossed"):
     instrument: str
     price: Amount
     quantity: int
+    closing: bool = False  # it is the closing price
 
 
 # Trade cancellation
@@ -186,8 +232,8 @@ class CancellationRequested(_Event, frozen=True, tag="cancellation_requested"):
     number: int
     first_trade: int
     last_trade: int
-    range_low: Amount
-    range_high: Amount
+    range_low: Amount | None
+    range_high: Amount | None
     consent_until: Time
 
 
@@ -226,12 +272,11 @@ class TradesCancelled(_Event, frozen=True, tag="trades_cancelled"):
     closing_price: Amount | None
     reason: str
     rule: str
-    scope: Literal["session", "negotiated", "all"] = "session"  # block and buy-in trades are outside the session
+    scope: Literal["session", "negotiated", "all"] = "session"
 
     def covers(self, trade: Traded) -> bool:
-        negotiated = trade.kind == "block" or trade.kind == "buy_in"
         in_range = trade.instrument == self.instrument and self.first_trade <= trade.trade <= self.last_trade
-        return in_range and self.scope in ("all", "negotiated" if negotiated else "session")
+        return in_range and self.scope in ("all", "negotiated" if trade.negotiated else "session")
 
 
 class Objected(_Event, frozen=True, tag="objected"):
@@ -318,6 +363,22 @@ class TradingDayChanged(_Event, frozen=True, tag="trading_day_changed"):
     open: bool
 
 
+class ActionAnnounced(_Event, frozen=True, tag="action_announced"):
+    instrument: str
+    kind: ActionKind
+    day: Day  # the first without the right, or for a late issue price the day on which futures follow
+
+
+class Marked(_Event, frozen=True, tag="marked"):
+    """All the instrument's marks for the day, such as "bd", and all its standing designations."""
+
+    instrument: str
+    marks: tuple[str, ...]
+    designations: tuple[str, ...]
+    reason: str
+    rule: str
+
+
 class Announced(_Event, frozen=True, tag="announced"):
     """The change in the command is accepted, and takes effect later."""
 
@@ -361,4 +422,8 @@ Event = (
     | RulebookAdopted
     | TradingDayChanged
     | Announced
+    | ActionAnnounced
+    | Marked
+    | DynamicCollarsSet
+    | ReferenceNoted
 )

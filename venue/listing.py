@@ -2,30 +2,37 @@
 
 from typing import Final
 
-from venue.book import Ladder, Order, by_acceptance
+from venue.book import Ladder, Order, by_acceptance, by_priority
 from venue.cancellation.tape import Tape
 from venue.collars import PriceLimits
-from venue.events import Booked, CollarsSet, Expired, PhaseChanged
+from venue.events import Booked, CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
-from venue.rulebooks.schema import Rulebook
+from venue.rulebooks.schema import Cancellation, Orders, Rulebook, Segment
 from venue.state import Collars, Deals, DealTrade, Session
 from venue.terms import Phase, Place
+from venue.units import HUNDRED_PERCENT, ONE
 
-CALL_PHASES: Final = ("opening_auction", "halted")
+CALL_PHASES: Final = ("opening_call", "opening_auction", "closing_auction", "halted")
+MATCHING_PHASES: Final = ("continuous", "trading_at_last")
 
 
 class Rules:
     """The settings that every order consults, unpacked once into what the compiler reads fastest."""
 
-    def __init__(self, rulebook: Rulebook, instrument: Instrument) -> None:
-        segment = rulebook.segments[instrument.segment]
+    def __init__(self, rulebook: Rulebook, segment: Segment, instrument: Instrument) -> None:
+        orders = segment.orders or rulebook.orders
         self.trading_unit: int = instrument.trading_unit
         self.max_quantity: int | None = segment.max_quantity
+        if segment.max_issued_percent is not None and instrument.issued is not None:  # GPW Division IV § 71
+            share = instrument.issued * segment.max_issued_percent // HUNDRED_PERCENT
+            self.max_quantity = max(share, min(segment.max_issued_floor, instrument.issued))
         self.max_value: int | None = None if segment.max_value is None else int(segment.max_value)
-        self.ignored_validities: set[str] = set(rulebook.orders.ignored_validities)
-        self.unpriced_rest = rulebook.orders.unpriced == "rest"
-        self.cancellable = rulebook.cancellation is not None
+        self.valued_by_price = segment.valuation == "price"
+        self.ignored_validities: set[str] = set(orders.ignored_validities)
+        self.unpriced_rest = orders.unpriced == "rest"
+        self.has_dynamic = bool(segment.dynamic_collars)
+        self.cancellable = (segment.cancellation or rulebook.cancellation) is not None
 
 
 class Listing:
@@ -35,9 +42,11 @@ class Listing:
         self.index = index
         self.symbol: str = instrument.symbol
         self.instrument = instrument
-        self.segment = rulebook.segments[instrument.segment]
-        self.rules = Rules(rulebook, instrument)
-        self.limits = PriceLimits(rulebook, instrument)
+        self.segment = instrument.segment_on(floor.day, rulebook)
+        self.rules = Rules(rulebook, self.segment, instrument)
+        self.limits = PriceLimits(rulebook, self.segment, instrument)
+        listed = instrument.reference_price
+        self.limits.take(self.limits.around(None if listed is None else self.limits.rounded(listed)), Collars())
 
         self.bids = Ladder(highest_first=True)
         self.asks = Ladder(highest_first=False)
@@ -45,13 +54,14 @@ class Listing:
         self.buy_stops = Ladder(highest_first=False)
         self.sell_stops = Ladder(highest_first=True)
         self.triggered: dict[int, Order] = {}  # by number, in order of triggering
-        self.auction_orders: dict[int, Order] = {}  # by number, all that are valid for auction, waiting or booked
+        self.auction_orders: dict[int, Order] = {}  # by number, all that are valid for an auction, waiting or booked
         self.pegs: dict[int, Order] = {}  # by number, all booked
         self.aside: dict[int, Order] = {}  # by number, those that are held back or wait for a counterparty
 
         self.session = Session(opening_reference=self.limits.reference, ever_traded=instrument.first_day is None)
         self.phase: Phase = "closed"
-        self.continuous = False
+        self.continuous = False  # orders are matched as they come
+        self.fixed_price: int | None = None  # in trading at last
         self.in_call = False
         self.combinations: dict[str, set[str]] = {}
         self.opening_price: int | None = None
@@ -59,15 +69,39 @@ class Listing:
         self.tape = Tape()
         self.deals = Deals()
 
+    @property
+    def orders_allowed(self) -> Orders:
+        return self.segment.orders or self.floor.market.rulebook.orders
+
+    @property
+    def cancellation(self) -> Cancellation | None:
+        return self.segment.cancellation or self.floor.market.rulebook.cancellation
+
     def redefine(self, instrument: Instrument) -> None:
         """Take new terms, or the floor's new rulebook. The caller sees to the collars and the open orders."""
         rulebook, collars = self.floor.market.rulebook, self.limits.collars
         self.instrument = instrument
-        self.segment = rulebook.segments[instrument.segment]
-        self.rules = Rules(rulebook, instrument)
-        self.limits = PriceLimits(rulebook, instrument)
-        self.limits.take(collars)
+        self.segment = instrument.segment_on(self.floor.day, rulebook)
+        self.rules = Rules(rulebook, self.segment, instrument)
+        self.set_dynamic(Collars())
+        self.limits = PriceLimits(rulebook, self.segment, instrument)
+        self.limits.take(collars, Collars())
         self.take_phase(self.phase)
+
+    def currency(self) -> str:
+        return self.instrument.currency or self.floor.market.rulebook.currency
+
+    def usual_settlement(self) -> int:
+        floor, days = self.floor, self.segment.settlement_days
+        return floor.calendar.trading_day_after(
+            floor.day, floor.market.rulebook.settlement_days if days is None else days
+        )
+
+    def offers(self, phase: str) -> bool:
+        """A single-price instrument never trades continuously, and trading at last needs an auction before it."""
+        scheduled = [step.phase for step in self.segment.schedule]
+        needs_schedule = phase in MATCHING_PHASES or phase == "closing_auction"
+        return phase in self.floor.market.rulebook.phases and (phase in scheduled or not needs_schedule)
 
     def is_listed(self, day: int) -> bool:
         first, last = self.instrument.first_day, self.instrument.last_day
@@ -81,10 +115,6 @@ class Listing:
     def current_deal_trades(self) -> list[DealTrade]:
         return self.deals.trades if self.deals.day == self.floor.day else []
 
-    def min_block_value(self) -> int:
-        blocks = self.segment.blocks
-        return self.instrument.min_block_value or (0 if blocks is None else int(blocks.min_value))
-
     def last_known_price(self) -> int | None:
         """Today's last price, or else the reference for the opening."""
         return self.last_price or self.session.opening_reference
@@ -97,17 +127,46 @@ class Listing:
         return phase in CALL_PHASES
 
     def take_phase(self, phase: Phase) -> None:
+        session, orders = self.session, self.orders_allowed
         self.phase = phase
-        self.continuous = phase == "continuous"
+        self.continuous = phase in MATCHING_PHASES
         self.in_call = self.collects(phase)
-        orders = self.floor.market.rulebook.orders
+        self.fixed_price = session.auction_price if phase == "trading_at_last" else None
         table = orders.call if self.in_call else orders.continuous
+        if self.fixed_price is not None and orders.at_last is not None:
+            table = orders.at_last
         self.combinations = {kind: set(validities) for kind, validities in table.items()}
+        widened = self.in_call and phase != "opening_call"  # GPW Division IV § 14(4), (4a)
+        factor = int(self.segment.order_limits_in_calls) if widened else ONE
+        self.limits.widen_orders(max(factor, session.order_factor or ONE))
 
     def announce_phase(self, phase: Phase, reason: str, until: int | None = None, price: int | None = None) -> None:
+        was_fixed = self.fixed_price
         self.take_phase(phase)
-        self.session.top = self.session.tov = None
+        self.session.top = self.session.tov = self.session.best = None
         self.floor.events.append(PhaseChanged(self.symbol, phase, reason, self.floor.cite(reason), until, price))
+        if was_fixed != self.fixed_price:
+            self._rebook()
+
+    def price_in_book(self, order: Order) -> int | None:
+        """GPW Division IV § 12(5): in trading at last, a better limit or none stands at that phase's price."""
+        fixed, limit = self.fixed_price, order.price
+        if fixed is None:
+            return limit
+        return fixed if limit is None else min(limit, fixed) if order.is_buy else max(limit, fixed)
+
+    def joins_call(self, order: Order) -> bool:
+        """GPW Division IV § 25(2), § 26(2): an order for an auction waits outside the book until its own."""
+        if order.validity == "vfc":
+            return self.in_call and self.session.closing
+        return self.in_call and (order.validity != "vfa" or self.phase != "opening_call")
+
+    def _rebook(self) -> None:
+        for order in sorted(self.bids.orders() + self.asks.orders(), key=by_priority):
+            if order.book_price != self.price_in_book(order):
+                shown = order.shown
+                self.take_out(order)
+                self.book(order, shown)
 
     def side_of(self, order: Order) -> Ladder:
         return self.bids if order.is_buy else self.asks
@@ -117,10 +176,11 @@ class Listing:
             return self.buy_stops if order.is_buy else self.sell_stops
         return self.side_of(order)
 
-    def book(self, order: Order) -> None:
-        order.shown = order.next_peak()
+    def book(self, order: Order, shown: int = 0) -> None:
+        order.shown = shown or order.next_peak()
+        order.book_price = self.price_in_book(order)
         self.put(order, "book")
-        self.floor.events.append(Booked(order.number, order.shown, order.priority))
+        self.floor.events.append(Booked(order.number, order.shown, order.priority, order.book_price))
 
     def show_next_peak(self, iceberg: Order) -> None:
         """GlobalConnect § 40(5): a new peak joins the back of the queue."""
@@ -131,7 +191,7 @@ class Listing:
     def put(self, order: Order, place: Place) -> None:
         order.place = place
         if place == "book":
-            self.side_of(order).add(order, order.price)
+            self.side_of(order).add(order, order.book_price)
             if order.type == "peg":
                 self.pegs[order.number] = order
         elif place == "stops":
@@ -140,7 +200,7 @@ class Listing:
             self.triggered[order.number] = order
         elif place != "waiting":
             self.aside[order.number] = order
-        if order.validity == "vfa":
+        if order.validity == "vfa" or order.validity == "vfc":
             self.auction_orders[order.number] = order
 
     def take_out(self, order: Order) -> None:
@@ -182,8 +242,26 @@ class Listing:
 
     def set_collars(self, collars: Collars, reason: str) -> None:
         if collars != self.limits.collars:
-            self.limits.take(collars)
+            self.limits.take(collars, self.limits.dynamic)
+            self.limits.widen_orders(self.limits.order_factor)
             self.announce_collars(reason)
+
+    def set_dynamic(self, dynamic: Collars) -> None:
+        if dynamic != self.limits.dynamic:
+            self.limits.take(self.limits.collars, dynamic)
+            self.floor.events.append(DynamicCollarsSet(self.symbol, dynamic.reference, dynamic.lower, dynamic.upper))
+
+    def follow_last_price(self) -> None:
+        """GPW Division IV § 41. They stay where they are while one incoming order executes, so this comes after."""
+        if self.rules.has_dynamic and self.limits.dynamic_reference != self.last_known_price():
+            self.reset_dynamic()
+
+    def reset_dynamic(self) -> None:
+        """A halt has its own dynamic collars, and a decision that abolishes the static ones abolishes these."""
+        if self.rules.has_dynamic and self.session.halt is None:
+            abolished = bool(self.segment.collars) and self.limits.collars.upper is None
+            price = self.last_known_price()
+            self.set_dynamic(Collars(price) if abolished else self.limits.dynamic_around(price))
 
     def announce_collars(self, reason: str) -> None:
         collars = self.limits.collars

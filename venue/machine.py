@@ -5,7 +5,7 @@ from __future__ import annotations
 from hashlib import sha256
 
 from venue import desk, routing, snapshot, timers
-from venue.administration import days, members
+from venue.administration import days, members, prices
 from venue.calendar import Calendar
 from venue.cancellation import procedure
 from venue.codec import encode
@@ -14,8 +14,8 @@ from venue.directory import Directory
 from venue.events import Event
 from venue.floor import Floor
 from venue.market import Market
-from venue.negotiated import indications
-from venue.orderbook import session
+from venue.negotiated import indications, offers
+from venue.orderbook import chairman, session
 
 
 class Venue:
@@ -108,9 +108,14 @@ class Venue:
             session.on_halt_end(directory.listings[subject])
         elif kind == timers.HOLD:
             session.on_hold_end(directory.listings[subject])
+            chairman.follow_underlying(directory, directory.listings[subject])
         elif kind == timers.SCHEDULE:
             session.on_schedule(directory.listings[subject])
         elif kind == timers.INDICATIONS:
             indications.on_deadline(directory.listings[subject])
+        elif kind == timers.OFFER:
+            offers.execute(directory.listings[subject])
+        elif kind == timers.MIDPOINT:
+            prices.on_midpoint(directory.listings[subject])
         else:
             procedure.on_deadline(directory.listings[subject])

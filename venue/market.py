@@ -5,10 +5,12 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from venue.rulebooks.schema import Rulebook
-from venue.units import MAX_PRICE, MAX_QUANTITY, Day, Name, Text
+from venue.rulebooks.schema import Rulebook, Segment
+from venue.units import MAX_PRICE, MAX_QUANTITY, ONE, Day, Name, Text
 
 PositivePrice = Annotated[int, Meta(ge=1, le=MAX_PRICE, title="price")]
+
+_NEEDED = {"price": (), "par": ("par_value",), "multiplier": ("multiplier",), "strike": ("multiplier", "strike")}
 
 
 class Member(Struct, frozen=True, forbid_unknown_fields=True):
@@ -32,7 +34,25 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
     liquid: bool = False  # it has a liquid market within the meaning of MiFIR
     min_block_value: PositivePrice | None = None  # the segment's when left out
     first_day: Day | None = None  # its debut
-    last_day: Day | None = None
+    last_day: Day | None = None  # for a derivative, its expiry
+    issued: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None  # how many have been introduced to trading
+    par_value: PositivePrice | None = None  # of a debt instrument, whose prices are in percent of it
+    bears_interest: bool = True
+    matures_on: Day | None = None
+    multiplier: PositivePrice | None = None  # of a derivative
+    strike: PositivePrice | None = None
+    underlying: Name | None = None
+
+    def segment_on(self, day: int, rulebook: Rulebook) -> Segment:
+        segment = rulebook.segments[self.segment]
+        return rulebook.segments[segment.debut] if segment.debut is not None and day == self.first_day else segment
+
+    def highest_price(self) -> int:
+        """So that one instrument is never worth more than the highest price."""
+        return MAX_PRICE * ONE // max(ONE, self.multiplier or 0, (self.par_value or 0) // 100)
+
+    def with_multiplier(self, multiplier: int) -> "Instrument":
+        return replace(self, multiplier=min(multiplier, MAX_PRICE))
 
     def misfit(self, rulebook: Rulebook) -> tuple[str, str] | None:
         """The field that keeps this instrument from trading under `rulebook`, and why."""
@@ -43,8 +63,15 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
             return "tick", "give either tick or liquidity_band"
         if (self.liquidity_band or 0) > rulebook.bands:
             return "liquidity_band", f"{rulebook.name} has {rulebook.bands} bands"
-        needs_reference = segment.collars or segment.max_price_percent is not None or segment.blocks is not None
-        if self.reference_price is None and (needs_reference or rulebook.orders.unpriced == "rest"):
+        for name in _NEEDED[segment.valuation]:
+            if getattr(self, name) is None:
+                return name, f"missing, and the segment {self.segment} values orders by it"
+        if self.underlying == self.symbol:
+            return "underlying", "an instrument cannot be its own underlying"
+        needs_reference = (
+            segment.collars or segment.dynamic_collars or segment.order_limits or segment.blocks is not None
+        )
+        if self.reference_price is None and (needs_reference or (segment.orders or rulebook.orders).unpriced == "rest"):
             return "reference_price", "missing, and the rulebook's limits are measured from it"
         return None
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from venue import commands
-from venue.administration import days, editions, instruments, members
+from venue.administration import corporate, days, editions, instruments, members, prices
 from venue.cancellation import invalidation, objections, procedure
 from venue.directory import Directory
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.negotiated import corrections, indications
-from venue.orderbook import chairman
+from venue.negotiated import corrections, indications, offers
+from venue.orderbook import chairman, recollaring
 
 _ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
     commands.Indicate: indications.indicate,
@@ -23,14 +23,24 @@ _ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
     commands.WithdrawCancellation: procedure.withdraw,
     commands.ExtendConsent: procedure.extend,
     commands.CancellationDecision: procedure.decide,
-    commands.ChangePhase: chairman.change_phase,
-    commands.ChangeCollars: chairman.change_collars,
+    commands.ChangeCollars: recollaring.change_collars,
     commands.HaltDecision: chairman.decide_halt,
-    commands.ChangeInstrument: instruments.change,
+    commands.WidenOrderLimits: recollaring.widen_order_limits,
+    commands.AnnounceOffer: offers.announce,
+    commands.OfferSchedule: offers.take_schedule,
+    commands.OfferDecision: offers.decide,
+    commands.ReferencePrice: prices.note_reference,
+    commands.InterestTable: prices.take_interest_table,
+    commands.IssuePrice: corporate.take_issue_price,
+    commands.Designate: corporate.designate,
 }
 
 _ON_VENUE: Final[dict[type, Callable[[Directory, Any], Refusal | None]]] = {
     commands.RequestCancellation: procedure.request,
+    commands.ChangePhase: chairman.change_phase,
+    commands.ChangeInstrument: instruments.change,
+    commands.CorporateAction: corporate.announce,
+    commands.ExchangeRate: prices.take_exchange_rate,
     commands.Invalidate: invalidation.invalidate,
     commands.SuspendMember: members.suspend,
     commands.ReinstateMember: members.reinstate,

@@ -44,15 +44,16 @@ def _capture_listing(listing: Listing) -> ListingState:
     return ListingState(
         listing.instrument, listing.phase, listing.session, listing.limits.collars,
         listing.opening_price, listing.last_price, [_capture_order(order) for order in listing.orders()],
-        TapeState(tape.older, tape.recent, tape.compact_at, tape.request, tape.objections), listing.deals,
+        TapeState(tape.older, tape.recent, tape.compact_at, tape.request, tape.objections),
+        listing.deals, listing.limits.dynamic,
     )  # fmt: skip
 
 
 def _restore_listing(floor: Floor, index: int, state: ListingState) -> Listing:
     listing = Listing(floor, index, state.instrument)
     listing.session = state.session
+    listing.limits.take(state.collars, state.dynamic)
     listing.take_phase(state.phase)
-    listing.limits.take(state.collars)
     listing.opening_price, listing.last_price = state.opening_price, state.last_price
     tape = listing.tape
     tape.older, tape.recent = state.tape.older, state.tape.recent
@@ -71,6 +72,7 @@ def _capture_order(order: Order) -> OrderState:
         order.quantity, order.price, order.stop_price, order.peak, order.expires_on, order.expires_at,
         order.remaining, order.shown, order.entry_day, order.accepted, order.priority,
         order.trades_before, order.triggered_by, order.place, order.origin, order.peg_limit, order.deal, order.fills,
+        order.book_price if order.place == "book" else None,
     )  # fmt: skip
 
 
@@ -83,4 +85,5 @@ def _restore_order(state: OrderState, instrument: str) -> Order:
     order.accepted, order.priority = state.accepted, state.priority
     order.trades_before, order.triggered_by = state.trades_before, state.triggered_by
     order.origin, order.peg_limit, order.deal, order.fills = state.origin, state.peg_limit, state.deal, state.fills
+    order.book_price = state.book_price
     return order

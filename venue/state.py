@@ -1,13 +1,16 @@
 """The state as plain data. A snapshot is one `VenueState`; the machine uses the rarely changed parts as they are."""
 
-from msgspec import Struct
+from typing import Literal
+
+from msgspec import Struct, field
 
 from venue.calendar import Calendar
-from venue.commands import ChangeSchedule, Deal, Indicate, Origin
-from venue.events import Traded
+from venue.commands import AnnounceOffer, ChangeSchedule, CorporateAction, Deal, Indicate, Origin
+from venue.events import Best, Traded
 from venue.market import Instrument, Market
-from venue.rulebooks.schema import Rulebook
+from venue.rulebooks.schema import Rulebook, Segment
 from venue.terms import OrderType, Phase, Place, Side, SuspendedOrders, Validity
+from venue.units import ONE
 
 
 class OrderState(Struct, array_like=True, gc=False):
@@ -35,6 +38,7 @@ class OrderState(Struct, array_like=True, gc=False):
     peg_limit: int | None
     deal: Deal | None
     fills: list[int] | None
+    book_price: int | None
 
 
 class Collars(Struct, frozen=True, array_like=True):
@@ -44,14 +48,31 @@ class Collars(Struct, frozen=True, array_like=True):
 
 
 class Halt(Struct):
-    before: Collars
-    direction: int  # 1 past the upper collar, -1 past the lower, 0 when the chairman called it
+    cause: Literal["static", "dynamic", "no_price", "chairman"]
+    before: Collars  # the static ones
+    direction: int  # 1 past the upper collar, -1 past the lower, 0 for the other causes
     ends_at: int | None  # None in additional halting
 
 
 class Suspension(Struct):
     orders: SuspendedOrders
     for_cancellation: bool = False
+    with_underlying: bool = False
+
+
+class Tally(Struct):
+    """The day's halts of one kind."""
+
+    net_changes: int = 0
+    omit_basic: bool = False
+
+
+class Offer(Struct):
+    terms: AnnounceOffer
+    opens: int
+    executes: int
+    objection_day: int
+    lines: tuple[tuple[str, Side, int, int], ...] = ()
 
 
 class Session(Struct):
@@ -70,15 +91,28 @@ class Session(Struct):
     collars_ready: bool = False  # the chairman has set the next session's
     opened_by_auction: bool = False
     closing_price: int | None = None
-    net_changes: int = 0
-    omit_basic_halting: bool = False
+    closing: bool = False  # the closing auction, or a halt that followed it, is under way
+    auction_price: int | None = None  # for trading at last
+    static_tally: Tally = field(default_factory=Tally)
+    dynamic_tally: Tally = field(default_factory=Tally)
+    order_factor: int | None = None  # the chairman's widening of the limits on an order's price
+    best: Best | None = None
     top: int | None = None
     tov: int | None = None
     closed_at: int = 0
     peg_anchors: tuple[int | None, int | None] = (None, None)  # the best bid and offer that the pegs last followed
     ever_traded: bool = True
     next_terms: Instrument | None = None  # from the end of this session
+    next_terms_day: int = 0  # or of the last one before this day
     keep_orders: bool = False  # through that change
+    given_reference: int | None = None  # a settlement or theoretical price for the next session
+    settled: bool = False  # it has had a daily settlement price
+    open_interest: bool = True
+    accruals: dict[int, tuple[int, int, int]] = {}  # by settlement day: the par value, the index ratio, the interest
+    marks: list[str] = []
+    designations: list[str] = []
+    unapplied_split: tuple[int, int] = (1, 1)
+    offer: Offer | None = None
 
 
 class Print(Struct, array_like=True, gc=False):
@@ -164,12 +198,49 @@ class Ban(Struct):
     instrument: str | None
 
 
+class Action(Struct):
+    """A corporate action, until it has reached the share and its futures."""
+
+    terms: CorporateAction
+    ex_day: int
+    contracts_day: int | None  # None while a rights issue has no price
+    last_price: int | None = None  # the share's with the right attached, from the ex day on
+
+    def lapses(self, instrument: Instrument, segment: Segment, day: int) -> str | None:
+        """Why the instrument's open orders cannot see `day`, if this is the cause."""
+        if instrument.symbol == self.terms.instrument:
+            return "right_detached" if self.last_price is None and self.ex_day <= day else None
+        follows = segment.follows_underlying and instrument.underlying == self.terms.instrument
+        due = self.contracts_day is not None and self.contracts_day <= day
+        return "contract_changed" if follows and due and self._reaches_contracts() else None
+
+    def contract_ratio(self) -> tuple[int, int] | None:
+        """What a future's size is multiplied by (GPW Division IV § 92-94), or None if nothing changes."""
+        terms, last = self.terms, self.last_price or 0
+        old, new, issue_price = terms.old_shares or 1, terms.new_shares or 1, terms.issue_price or 0
+        if not self._reaches_contracts():
+            return None
+        if terms.kind == "rights_issue":  # to four places, not rounded
+            return (
+                (last * (old + new) * 10_000 // (last * old + issue_price * new), 10_000)
+                if last > issue_price
+                else None
+            )
+        return (new, old) if terms.kind in ("split", "reverse_split") else (ONE, terms.ratio or ONE)
+
+    def _reaches_contracts(self) -> bool:
+        extraordinary = self.terms.kind in ("dividend", "advance_dividend") and self.terms.ratio is not None
+        return extraordinary or self.terms.kind in ("rights_issue", "split", "reverse_split")
+
+
 class Decisions(Struct):
     """The operator's standing decisions that are not about one instrument."""
 
     bans: list[Ban] = []
     schedules: list[ChangeSchedule] = []
     next_rulebook: Rulebook | None = None
+    actions: list[Action] = []
+    exchange_rates: dict[str, int] = {}
 
 
 class ListingState(Struct):
@@ -182,6 +253,7 @@ class ListingState(Struct):
     orders: list[OrderState]  # each queue in priority order
     tape: TapeState
     deals: Deals
+    dynamic: Collars
 
 
 class VenueState(Struct):

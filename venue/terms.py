@@ -3,13 +3,35 @@
 from typing import Literal
 
 Side = Literal["buy", "sell"]
-OrderType = Literal["limit", "market", "market_to_limit", "stop_loss", "stop_limit", "peg", "cross", "block", "buy_in"]
+OrderType = Literal[
+    "limit", "market", "market_to_limit", "stop_loss", "stop_limit", "peg", "cross", "block", "buy_in", "tender"
+]
 DealKind = Literal["block", "buy_in"]  # orders of these types are addressed to a member, and never reach the book
-TradeKind = Literal["book", "cross", "block", "buy_in"]
+TradeKind = Literal["book", "cross", "block", "buy_in", "tender"]
+ActionKind = Literal[
+    "dividend",
+    "advance_dividend",
+    "stock_dividend",
+    "advance_stock_dividend",
+    "rights_issue",
+    "split",
+    "reverse_split",
+    "spin_off",
+    "bonus_shares",
+]
 Validity = Literal["day", "gtd", "gtc", "gtt", "vfa", "vfc", "fak", "fok"]
 Capacity = Literal["client", "own", "market_maker", "matched_principal"]
 Authority = Literal["chairman", "board"]
-Phase = Literal["closed", "opening_auction", "continuous", "halted", "closing_auction", "trading_at_last", "suspended"]
+Phase = Literal[
+    "closed",
+    "opening_call",
+    "opening_auction",
+    "continuous",
+    "halted",
+    "closing_auction",
+    "trading_at_last",
+    "suspended",
+]
 
 # What a suspension does: void the open orders, keep them and take no more, or go on accepting orders.
 SuspendedOrders = Literal["void", "keep", "accept"]

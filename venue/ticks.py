@@ -1,19 +1,22 @@
 """The grid of valid prices."""
 
 from venue.market import Instrument
-from venue.rulebooks.schema import Rulebook
+from venue.rulebooks.schema import Rulebook, Segment
 
 
 class Ticks:
     """Rows of prices, each with its tick. A row starts on a multiple of the ticks on both sides of it."""
 
-    def __init__(self, rulebook: Rulebook, instrument: Instrument) -> None:
-        band = instrument.liquidity_band or rulebook.segments[instrument.segment].liquidity_band
+    def __init__(self, rulebook: Rulebook, segment: Segment, instrument: Instrument) -> None:
+        band = None if segment.ticks else instrument.liquidity_band or segment.liquidity_band
         self._starts: list[int] = [0]
         self._ticks: list[int] = [instrument.tick or 1]
         if instrument.tick is None and band is not None:
             self._starts = [int(row.start) for row in rulebook.tick_table]
             self._ticks = [int(row.ticks[band - 1]) for row in rulebook.tick_table]
+        elif instrument.tick is None and segment.ticks:
+            self._starts = [int(step.start) for step in segment.ticks]
+            self._ticks = [int(step.tick) for step in segment.ticks]
         self._row = 0  # prices keep to a narrow range, so each search starts where the last one ended
 
     def tick_at(self, price: int) -> int:

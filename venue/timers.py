@@ -14,7 +14,9 @@ HOLD: Final = 3
 SCHEDULE: Final = 4
 CANCELLATION: Final = 5
 INDICATIONS: Final = 6
-BAN: Final = 7  # the subject is the sequence number of the command that imposed it
+OFFER: Final = 7
+MIDPOINT: Final = 8
+BAN: Final = 9  # the subject is the sequence number of the command that imposed it
 
 
 class Timers:

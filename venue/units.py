@@ -33,6 +33,7 @@ Price = Annotated[int, Meta(ge=0, le=MAX_PRICE, title="price")]
 Quantity = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
 Instant = Annotated[int, Meta(ge=0, lt=NEVER, title="instant")]
 Day = Annotated[int, Meta(ge=0, le=MAX_DAY, title="day")]
+Factor = Annotated[int, Meta(ge=1, le=1_000 * ONE, title="price")]  # a ratio or a rate, in millionths
 Amount = Annotated[int, Meta(title="price")]  # what the machine works out needs no limits of its own
 Time = Annotated[int, Meta(title="instant")]
 ClockTime = Annotated[int, Meta(ge=0, lt=DAY_NS, title="time")]  # nanoseconds after local midnight

@@ -1,1 +1,1 @@
-"""Changes to the market itself: its `members`, `instruments`, `days` and `editions` of the rules."""
+"""Changes to the market itself: `members`, `instruments`, `days`, `editions`, given `prices`, `corporate` actions."""

@@ -1,11 +1,11 @@
 """The calendar, the start of each trading day, and changes to the days and hours (GlobalConnect § 3(4), § 4)."""
 
-from venue.administration import editions
+from venue.administration import corporate, editions, prices
 from venue.commands import ChangeSchedule, ChangeTradingDay, ExtendCalendar
 from venue.directory import Directory
 from venue.events import Announced, DayStarted, TradingDayChanged
 from venue.floor import Floor, Refusal
-from venue.orderbook import session
+from venue.orderbook import overnight, session
 from venue.rulebooks.schema import Step, TimeOfDay, check_schedule
 from venue.timers import DAY
 
@@ -28,7 +28,11 @@ def start_day(directory: Directory) -> None:
     if decisions.next_rulebook is not None:
         editions.roll_over(directory, decisions.next_rulebook)
     for listing in directory.listings:
+        overnight.lapse_orders(listing, day)
+    corporate.start_day(directory)
+    for listing in directory.listings:
         session.plan_day(listing)
+        prices.plan_midpoint(listing)
     _await_day_after(floor, day)
 
 

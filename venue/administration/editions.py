@@ -5,7 +5,7 @@ from venue.commands import AdoptRulebook, SetUp
 from venue.directory import Directory
 from venue.events import Announced, RulebookAdopted
 from venue.floor import Refusal
-from venue.orderbook import redefining, session
+from venue.orderbook import redefining, schedule
 from venue.rulebooks.schema import Rulebook
 
 
@@ -32,7 +32,7 @@ def adopt(directory: Directory, command: AdoptRulebook) -> Refusal | None:
     else:
         roll_over(directory, command.rulebook)
         for listing in listings:
-            session.join_day(listing)
+            schedule.join_day(listing)
     return None
 
 

@@ -8,14 +8,15 @@ from venue.events import Announced, InstrumentDefined
 from venue.floor import Floor, Refusal
 from venue.listing import Listing
 from venue.market import Instrument
-from venue.orderbook import redefining, session
+from venue.orderbook import redefining, schedule
 
-_TERMS = ("segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day")
+_TERMS = ("segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued")
 
 
 def add(directory: Directory, instrument: Instrument) -> Listing:
     listing = Listing(directory.floor, len(directory.listings), instrument)
     directory.add(listing)
+    listing.take_phase("closed")
     listing.announce_collars("last_close")
     return listing
 
@@ -28,11 +29,21 @@ def list_instrument(directory: Directory, command: ListInstrument) -> Refusal | 
         return Refusal("market_invalid")
     floor.market = floor.market.with_instrument(instrument)
     floor.events.append(InstrumentDefined(instrument.symbol, instrument))
-    session.join_day(add(directory, instrument))
+    schedule.join_day(add(directory, instrument))
     return None
 
 
-def change(listing: Listing, command: ChangeInstrument) -> Refusal | None:
+def change(directory: Directory, command: ChangeInstrument) -> Refusal | None:
+    listing = directory.by_symbol.get(command.instrument)
+    refusal = Refusal("unknown_instrument") if listing is None else _change(listing, command)
+    if listing is not None and refusal is None and command.last_day is not None:
+        for contract in directory.derived_from(listing):  # GPW Division IV § 97
+            if contract.is_listed(command.last_day + 1):
+                _change(contract, ChangeInstrument(command.at, contract.symbol, last_day=command.last_day))
+    return refusal
+
+
+def _change(listing: Listing, command: ChangeInstrument) -> Refusal | None:
     floor, state = listing.floor, listing.session
     changes = {name: getattr(command, name) for name in _TERMS if getattr(command, name) is not None}
     if command.tick is not None or command.liquidity_band is not None:
@@ -41,11 +52,14 @@ def change(listing: Listing, command: ChangeInstrument) -> Refusal | None:
     if not _fits(floor, instrument):
         return Refusal("market_invalid")
     state.next_terms, state.keep_orders = instrument, command.orders == "keep"
-    if state.is_open:  # § 65(5), § 66
+    state.next_terms_day = command.from_day or 0
+    to_come = floor.is_trading_day() and state.day != floor.day  # today's session has yet to open
+    next_day = floor.day if to_come else floor.calendar.trading_day_after(floor.today())
+    if state.is_open or state.next_terms_day > next_day:  # § 65(5), § 66
         floor.events.append(Announced("after_the_close", floor.cite("after_the_close")))
     else:
-        redefining.take_next_terms(listing)
-        session.join_day(listing)
+        redefining.take_next_terms(listing, next_day)
+        schedule.join_day(listing)
     return None
 
 

@@ -1,62 +1,94 @@
 """The erroneous order behind a request, and the trades that would go with it (GlobalConnect § 76, § 77(1)(2))."""
 
+from itertools import pairwise
+
 from venue.cancellation.tape import stretch_of, summed
+from venue.collars import widths
 from venue.commands import RequestCancellation
 from venue.events import Traded
 from venue.floor import Refusal
 from venue.listing import Listing
+from venue.rulebooks.schema import Cancellation
 from venue.state import DealTrade, Stretch
+from venue.units import HUNDRED_PERCENT
 
 
 class Erroneous:
-    """An order whose first trade is recent enough for a request."""
+    """An order whose first trade is recent enough for a request. A new price or size is a new entry of it."""
 
-    def __init__(self, listing: Listing, number: int, trades_before: int, deal: DealTrade | None = None) -> None:
+    def __init__(self, listing: Listing, number: int, deal: DealTrade | None = None) -> None:
         self.listing = listing
         self.number = number
-        self.trades_before = trades_before
         self.deal = deal
-
-    def base_price(self) -> int:
-        """The last price before the order, or else the reference for the opening."""
-        earlier = [stretch for stretch in self.listing.tape.stretches() if stretch.last_trade <= self.trades_before]
-        return (summed(earlier).last_price if earlier else None) or self.listing.session.opening_reference or 0
-
-    def check(self, base: int, width: int) -> Refusal | None:
-        if self.deal is not None:  # § 75(3), § 77(3)
-            return Refusal("trade_is_final") if self.deal.final else None
-        furthest = max(self._prices_caused(), key=lambda price: abs(price - base))
-        return Refusal("inside_range", furthest, base) if abs(furthest - base) <= width else None  # § 83
-
-    def trades(self) -> Stretch:
-        """§ 76(1)-(3): every trade since the order's entry, but a block trade alone."""
-        if self.deal is not None:
-            return stretch_of(self.deal.at, self.deal.trade)
-        return summed([stretch for stretch in self.listing.tape.stretches() if stretch.last_trade > self.trades_before])
-
-    def _prices_caused(self) -> list[int]:
-        """Those of the order's own trades, and of the stop limit orders that they triggered."""
-        later = [entry for entry in self.listing.tape.recent if entry.trade.trade > self.trades_before]
-        own = [entry for entry in later if self.number in (entry.trade.buy_number, entry.trade.sell_number)]
-        commands = {entry.sequence for entry in own}
-        stops = [entry for entry in later if entry.buy_triggered_by in commands or entry.sell_triggered_by in commands]
-        return [entry.trade.price for entry in own + stops]
+        self.entries: list[int] = []  # the venue's trades before each such entry, the earliest first
 
 
-def find(listings: list[Listing], command: RequestCancellation, since: int) -> Erroneous | None:
+class Grounds:
+    def __init__(self, trades: Stretch, low: int | None = None, high: int | None = None) -> None:
+        self.trades = trades
+        self.low = low  # the no-cancellation range, where there is one
+        self.high = high
+
+
+def find(listings: list[Listing], command: RequestCancellation) -> Erroneous | None:
     """An id can be used again once its order is done, so this is the latest order to fit."""
-    found: list[Erroneous] = []
+    found: dict[int, Erroneous] = {}
     for listing in listings:
+        rules = listing.cancellation
+        since = listing.floor.minutes_ago(0 if rules is None else rules.request_minutes)  # § 78(1)
         for entry in listing.tape.recent:
             number = _number_in(entry.trade, command) if entry.at >= since else None
             before = entry.buy_trades_before if number == entry.trade.buy_number else entry.sell_trades_before
             if number is not None and before is not None:
-                found.append(Erroneous(listing, number, before))
+                found.setdefault(number, Erroneous(listing, number)).entries.append(before)
         for deal in listing.current_deal_trades():
             number = _number_in(deal.trade, command) if deal.at >= since else None
             if number is not None:
-                found.append(Erroneous(listing, number, deal.trade.trade - 1, deal))
-    return max(found, key=lambda order: (order.number, order.trades_before), default=None)
+                found[number] = Erroneous(listing, number, deal)
+    return found[max(found)] if found else None
+
+
+def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
+    """The error lies in the order's first entry that led to a price beyond the range (§ 83)."""
+    listing, deal = order.listing, order.deal
+    if deal is not None:  # § 75(3), § 76(2), § 77(3): a block trade goes alone, and needs no range
+        return Refusal("trade_is_final") if deal.final else Grounds(stretch_of(deal.at, deal.trade))
+    stretches = listing.tape.stretches()
+    refusal = Refusal("no_recent_trade")
+    for start, end in pairwise([*order.entries, listing.floor.trades]):
+        earlier = [stretch for stretch in stretches if stretch.last_trade <= start]
+        trades = summed(stretches[len(earlier) :])  # § 76(1): every trade since
+        base = (summed(earlier).last_price if earlier else None) or listing.session.opening_reference or 0
+        width = _range_width(listing, rules, base)
+        if width is None:
+            return Grounds(trades)
+        prices = _prices_caused(order, start, end)
+        furthest = max(prices) if max(prices) - base >= base - min(prices) else min(prices)
+        if abs(furthest - base) > width:
+            return Grounds(trades, max(base - width, 0), base + width)
+        refusal = Refusal("inside_range", furthest, base)
+    return refusal
+
+
+def _range_width(listing: Listing, rules: Cancellation, base: int) -> int | None:
+    """§ 83; GPW Division IV § 103."""
+    dynamic = listing.segment.dynamic_collars
+    if dynamic and rules.range_of_dynamic_collars is not None:
+        return widths(dynamic, base, rules.range_of_dynamic_collars)[1]
+    return None if rules.range_percent is None else base * rules.range_percent // HUNDRED_PERCENT
+
+
+def _prices_caused(order: Erroneous, start: int, end: int) -> list[int]:
+    """Those of the order's own trades, and of the stop limit orders that they triggered."""
+    later = [entry for entry in order.listing.tape.recent if entry.trade.trade > start]
+    own = [
+        entry
+        for entry in later
+        if entry.trade.trade <= end and order.number in (entry.trade.buy_number, entry.trade.sell_number)
+    ]
+    commands = {entry.sequence for entry in own}
+    stops = [entry for entry in later if entry.buy_triggered_by in commands or entry.sell_triggered_by in commands]
+    return [entry.trade.price for entry in own + stops]
 
 
 def _number_in(trade: Traded, command: RequestCancellation) -> int | None:

@@ -7,7 +7,7 @@ from venue.listing import Listing
 
 
 def object_to(listing: Listing, command: Objection) -> Refusal | None:
-    floor, rules = listing.floor, listing.floor.market.rulebook.cancellation
+    floor, rules = listing.floor, listing.cancellation
     if rules is None or rules.objection_minutes is None:
         return Refusal("objections_not_offered")
     since = floor.minutes_ago(rules.objection_minutes)

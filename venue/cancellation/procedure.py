@@ -18,13 +18,19 @@ def request(directory: Directory, command: RequestCancellation) -> Refusal | Non
     rules = floor.market.rulebook.cancellation
     if rules is None:
         return Refusal("cancellation_not_offered")
-    since = floor.minutes_ago(rules.request_minutes)  # § 78(1)
-    order = grounds.find(directory.listings, command, since)
+    order = grounds.find(directory.listings, command)
     if order is None:
-        return Refusal("no_recent_trade", None, since)
-    refusal = _accept(order, command.member, rules)
-    if refusal is not None:
-        floor.reject(refusal, order.number)
+        return Refusal("no_recent_trade", None, floor.minutes_ago(rules.request_minutes))
+    pending = order.listing.tape.request
+    found = (
+        Refusal("request_pending")
+        if pending is not None and not pending.denied
+        else grounds.weigh(order, _rules(order.listing))
+    )
+    if isinstance(found, Refusal):
+        floor.reject(found, order.number)
+    else:
+        _publish(order, command.member, found)
     return None
 
 
@@ -100,31 +106,22 @@ def on_deadline(listing: Listing) -> None:
         _deny(listing, case, "consent_not_given" if case.obtained_at is None else "decision_overdue")
 
 
-def _accept(order: grounds.Erroneous, applicant: str, rules: Cancellation) -> Refusal | None:
-    listing = order.listing
-    floor, tape = listing.floor, listing.tape
-    if tape.request is not None and not tape.request.denied:
-        return Refusal("request_pending")
-    base = order.base_price()
-    width = base * rules.range_percent // HUNDRED_PERCENT
-    refusal = order.check(base, width)
-    if refusal is not None:
-        return refusal
-    trades, consent_until = order.trades(), floor.minutes_ahead(rules.consent_minutes)
-    case = tape.request = Request(
-        applicant, trades, consent_until, floor.minutes_ahead(rules.board_minutes), [applicant]
-    )
+def _publish(order: grounds.Erroneous, applicant: str, found: grounds.Grounds) -> None:
+    """§ 79."""
+    listing, trades = order.listing, found.trades
+    floor, rules = listing.floor, _rules(listing)
+    consent_until = floor.minutes_ahead(rules.consent_minutes)
+    case = Request(applicant, trades, consent_until, floor.minutes_ahead(rules.board_minutes), [applicant])
     case.negotiated = order.deal is not None
+    listing.tape.request = case
     if listing.session.suspension is not None and listing.session.suspension.orders == "accept":  # § 84(2)
         listing.session.suspension.for_cancellation = True
     floor.events.append(
         CancellationRequested(
-            listing.symbol, order.number, trades.first_trade, trades.last_trade,
-            max(base - width, 0), base + width, consent_until,
+            listing.symbol, order.number, trades.first_trade, trades.last_trade, found.low, found.high, consent_until
         )
-    )  # fmt: skip
+    )
     _count(listing, case)
-    return None
 
 
 def _count(listing: Listing, case: Request) -> None:
@@ -172,6 +169,6 @@ def _start_wait(listing: Listing) -> None:
 
 
 def _rules(listing: Listing) -> Cancellation:
-    rules = listing.floor.market.rulebook.cancellation
+    rules = listing.cancellation
     assert rules is not None
     return rules

@@ -23,7 +23,9 @@ def unmake(
         valid = tape.stretches()
         listing.opening_price = summed(valid).first_price if valid else None
         listing.last_price = summed(valid).last_price if valid else None
-        if not session.is_open:
+        if not session.is_open and listing.limits.reference == session.closing_price != listing.last_price:
+            session.collars_ready = False  # any that were set for the next session started from a price that is gone
+        if not session.is_open or session.closing_price is not None:
             session.closing_price = listing.last_price
     floor.events.append(
         TradesCancelled(
@@ -33,6 +35,10 @@ def unmake(
     )  # fmt: skip
     if lost_opening and session.opened_by_auction:
         _forget_opening(listing)
+    if session.is_open:
+        listing.follow_last_price()
+    if listing.in_call and scope != "negotiated":  # a reference price has a say in the TOP
+        calls.publish(listing)
     request = tape.request
     in_scope = request is not None and scope in ("all", "negotiated" if request.negotiated else "session")
     if request is not None and in_scope and request.trades.first_trade <= last and first <= request.trades.last_trade:
@@ -54,9 +60,7 @@ def _forget_opening(listing: Listing) -> None:
     session = listing.session
     session.opened_by_auction = False
     collars = listing.limits.around(session.opening_reference)
-    if session.halt is not None and listing.segment.halting.restores_reference:
+    if session.halt is not None and session.halt.cause == "static" and listing.segment.halting.restores_reference:
         session.halt.before = collars
     elif session.is_open:
         listing.set_collars(collars, "opening_price_cancelled")
-        if listing.in_call:
-            calls.publish(listing)

@@ -1,1 +1,1 @@
-"""Trades that two members agree on outside the order book: `deals`, `indications` of interest, `corrections`."""
+"""Trades that two members agree on outside the order book: `deals`, `indications`, `corrections`, `offers`."""

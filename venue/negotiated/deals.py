@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from venue.book import Order, by_acceptance
+from venue.collars import beyond, widths
 from venue.commands import Deal, Submit
 from venue.events import Accepted, Cancelled, Traded
 from venue.floor import Refusal
@@ -11,7 +12,8 @@ from venue.negotiated import corrections, indications
 from venue.orderbook.checks import check_origin, check_units
 from venue.rulebooks.schema import Blocks, Negotiated
 from venue.state import DealTrade
-from venue.units import HUNDRED_PERCENT
+from venue.terms import TradeKind
+from venue.valuation import check_minimum, min_block_value, order_value, worth
 
 
 def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
@@ -22,9 +24,9 @@ def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
     deal = order.deal = _completed(listing, order.deal or Deal())
     refusal = (
         _check_time(listing, order, blocks)
-        or _check_terms(listing, order, command, rules)
+        or _check_terms(listing, order, command, rules, blocks)
         or indications.check_answer(listing, order, deal)
-        or _check_deal(listing, deal, rules)
+        or _check_deal(listing, deal, rules, blocks)
         or (_check_block(listing, order, blocks) if order.type == "block" else None)
         or corrections.check_order(listing, order, deal)
     )
@@ -35,13 +37,10 @@ def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
     order.accepted = order.priority = floor.next_priority()
     answered = [waiting for waiting in listing.aside.values() if _agree(order, waiting)]
     if answered:
-        _trade(listing, order, min(answered, key=by_acceptance), deal, rules)
-    else:  # § 100(6)
-        closes = floor.calendar.instant(floor.day, blocks.closes)
+        _conclude(listing, order, min(answered, key=by_acceptance), deal, rules)
+    else:
         listing.put(order, "deal")
-        floor.set_deadline(
-            order, closes if rules.order_minutes is None else min(closes, floor.minutes_ahead(rules.order_minutes))
-        )
+        floor.set_deadline(order, _deadline(listing, blocks, rules))
     return None
 
 
@@ -55,57 +54,93 @@ def cancel(listing: Listing, order: Order) -> Refusal | None:
 
 
 def _completed(listing: Listing, deal: Deal) -> Deal:
-    floor = listing.floor
-    settles_on = deal.settles_on
-    if settles_on is None:
-        settles_on = floor.calendar.trading_day_after(floor.day, floor.market.rulebook.settlement_days)
+    settles_on = listing.usual_settlement() if deal.settles_on is None else deal.settles_on
     indication = indications.find(listing, deal.indication)
     author = None if indication is None else indication.terms.member
     return replace(deal, counterparty=deal.counterparty or author, settles_on=settles_on)
 
 
+def _closes(listing: Listing, blocks: Blocks) -> int:
+    floor = listing.floor
+    expiring = listing.instrument.last_day == floor.day and blocks.last_day_closes is not None  # GPW Division VI § 14
+    return floor.calendar.instant(floor.day, (blocks.last_day_closes if expiring else blocks.closes) or 0)
+
+
+def _is_after_session(listing: Listing, blocks: Blocks) -> bool:
+    floor = listing.floor
+    return blocks.after_session is not None and floor.now >= floor.calendar.instant(floor.day, blocks.after_session)
+
+
+def _deadline(listing: Listing, blocks: Blocks, rules: Negotiated) -> int:
+    """§ 100(6)."""
+    floor, deadline = listing.floor, _closes(listing, blocks)
+    if blocks.after_session is not None and not _is_after_session(listing, blocks):
+        deadline = min(deadline, floor.calendar.instant(floor.day, blocks.after_session))
+    return deadline if rules.order_minutes is None else min(deadline, floor.minutes_ahead(rules.order_minutes))
+
+
 def _check_time(listing: Listing, order: Order, blocks: Blocks) -> Refusal | None:
     floor = listing.floor
-    opens, closes = floor.calendar.instant(floor.day, blocks.opens), floor.calendar.instant(floor.day, blocks.closes)
-    if not opens <= floor.now < closes or not listing.is_listed(floor.day):  # § 102(2), § 103a(2)
+    in_hours = floor.calendar.instant(floor.day, blocks.opens) <= floor.now < _closes(listing, blocks)
+    if not in_hours or not listing.is_listed(floor.day):  # § 102(2), § 103a(2)
         return Refusal("outside_block_hours")
     if order.type == "block" and listing.phase == "suspended":  # § 99(4), § 105(2)
         return Refusal("block_while_suspended")
     return None
 
 
-def _check_terms(listing: Listing, order: Order, command: Submit, rules: Negotiated) -> Refusal | None:
-    """§ 100(3), (4), § 106."""
+def has_conditions(order: Order, command: Submit) -> bool:
     conditions = order.stop_price, order.peak, order.expires_on, order.expires_at, command.min_quantity
-    if order.validity != "day" or any(condition is not None for condition in conditions):
+    return any(condition is not None for condition in conditions)
+
+
+def _check_terms(listing: Listing, order: Order, command: Submit, rules: Negotiated, blocks: Blocks) -> Refusal | None:
+    """§ 100(3), (4), § 106."""
+    price = order.price
+    if order.validity != "day" or has_conditions(order, command):
         return Refusal("deal_with_conditions")
-    if order.price is None:
+    if price is None:
         return Refusal("price_missing")
-    if not order.price or order.price % rules.tick:
-        return Refusal("deal_off_tick", order.price, int(rules.tick))
+    tick = listing.limits.ticks.tick_at(price) if blocks.own_ticks else int(rules.tick)
+    if price < listing.segment.min_price or price % tick or price > listing.limits.max_price:
+        return Refusal("deal_off_tick", price, tick)
     return check_origin(order) or check_units(listing, order.quantity)
 
 
-def _check_deal(listing: Listing, deal: Deal, rules: Negotiated) -> Refusal | None:
+def _check_deal(listing: Listing, deal: Deal, rules: Negotiated, blocks: Blocks) -> Refusal | None:
     floor, day = listing.floor, deal.settles_on
     if deal.counterparty not in floor.accounts:  # § 100(2)
         return Refusal("counterparty_unknown")
-    latest = floor.day + rules.max_settlement_days
-    if day is None or not floor.day <= day <= latest or not floor.calendar.is_trading_day(day):  # § 101(1)
+    latest = floor.day + (0 if blocks.settles_same_day else rules.max_settlement_days)
+    latest = min(latest, listing.instrument.matures_on or latest)
+    if day is None or not floor.day <= day <= latest or not floor.calendar.is_trading_day(day):  # § 101
         return Refusal("settlement_invalid", day, latest)
-    return None
+    value = worth(listing, 0, day)
+    return Refusal("interest_unknown") if value is not None and not value.complete else None  # GPW Division VI § 18(4)
 
 
 def _check_block(listing: Listing, order: Order, blocks: Blocks) -> Refusal | None:
     """§ 99(3), § 102(1), § 103a(1)."""
-    price, last = order.price or 0, listing.last_known_price() or 0
-    if not listing.session.ever_traded:
+    price = order.price or 0
+    if blocks.after_first_trade and not listing.session.ever_traded:
         return Refusal("block_before_first_trade")
-    if price * order.quantity < listing.min_block_value():
-        return Refusal("block_too_small", price * order.quantity, listing.min_block_value())
-    if abs(price - last) * HUNDRED_PERCENT > last * blocks.max_difference_percent:
-        return Refusal("block_price_too_far", price, last)
-    return None
+    if order.quantity < blocks.min_quantity:
+        return Refusal("block_too_few", order.quantity, blocks.min_quantity)
+    value = order_value(listing, order.quantity, price)
+    return check_minimum(listing, value, min_block_value(listing), "block_too_small") or _check_price(
+        listing, price, blocks
+    )
+
+
+def _check_price(listing: Listing, price: int, blocks: Blocks) -> Refusal | None:
+    base = (listing.last_known_price() if blocks.measured_from == "last_price" else listing.limits.reference) or 0
+    bands = (blocks.difference_after_session if _is_after_session(listing, blocks) else ()) or blocks.difference
+    if bands:
+        below, above = widths(bands, base)
+        too_far = not base - below <= price <= base + above
+    else:
+        too_far = beyond(listing.limits.collars, price) != 0
+    return Refusal("block_price_too_far", price, base) if too_far else None
 
 
 def _agree(order: Order, waiting: Order) -> bool:
@@ -121,20 +156,26 @@ def _agree(order: Order, waiting: Order) -> bool:
     )
 
 
-def _trade(listing: Listing, order: Order, waiting: Order, deal: Deal, rules: Negotiated) -> None:
-    floor = listing.floor
-    buy, sell = (order, waiting) if order.is_buy else (waiting, order)
-    floor.trades += 1
-    event = Traded(
-        floor.trades, listing.symbol, order.price or 0, order.quantity, None,
-        buy.number, buy.member, buy.id, sell.number, sell.member, sell.id,
-        "block" if order.type == "block" else "buy_in", False, deal.settles_on,
-    )  # fmt: skip
-    floor.events.append(event)
-    listing.retire(buy)
-    listing.retire(sell)
+def _conclude(listing: Listing, order: Order, waiting: Order, deal: Deal, rules: Negotiated) -> None:
     outside_session = rules.final_outside_session and not listing.session.is_open
-    final = order.type == "buy_in" or deal.settles_on == floor.day or outside_session  # § 75(3)
-    listing.deals_today().trades.append(DealTrade(floor.now, event, final))
+    final = order.type == "buy_in" or deal.settles_on == listing.floor.day or outside_session  # § 75(3)
+    buy, sell = (order, waiting) if order.is_buy else (waiting, order)
+    trade(listing, buy, sell, "block" if order.type == "block" else "buy_in", deal.settles_on, final)
     if deal.corrects is not None:
         corrections.replace(listing, deal.corrects)
+
+
+def trade(listing: Listing, buy: Order, sell: Order, kind: TradeKind, settles_on: int | None, final: bool) -> None:
+    floor, price, quantity = listing.floor, buy.price or 0, min(buy.remaining, sell.remaining)
+    floor.trades += 1
+    event = Traded(
+        floor.trades, listing.symbol, price, quantity, None,
+        buy.number, buy.member, buy.id, sell.number, sell.member, sell.id,
+        worth(listing, price, settles_on), kind, False, settles_on,
+    )  # fmt: skip
+    floor.events.append(event)
+    listing.deals_today().trades.append(DealTrade(floor.now, event, final))
+    for order in (buy, sell):
+        order.remaining -= quantity
+        if not order.remaining:
+            listing.retire(order)

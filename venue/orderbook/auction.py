@@ -37,7 +37,7 @@ def find_price(bids: Ladder, asks: Ladder, limits: PriceLimits, hint: int | None
     best_bid, best_ask = bids.best(), asks.best()
     if best_bid is None or best_ask is None or best_bid.rank < -best_ask.rank:
         return None
-    reference = limits.min_price if limits.reference is None else limits.reference
+    reference = limits.dynamic_reference or limits.reference or limits.min_price
     best: tuple[int, int, bool, int] | None = None
     best_price = 0
     for plateau in _crossing(bids, asks, limits, reference if hint is None else hint):

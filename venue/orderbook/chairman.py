@@ -1,25 +1,79 @@
-"""The operator's commands on one instrument: its phase, its collars, and the end of a halt."""
+"""The chairman's say over an instrument's phase (GlobalConnect § 6(2), (3)), and over the end of a halt (§ 62(11))."""
 
-from venue.commands import ChangeCollars, ChangePhase, HaltDecision
+from msgspec.structs import replace
+
+from venue.commands import ChangePhase, HaltDecision
+from venue.directory import Directory
 from venue.floor import Refusal
-from venue.listing import Listing
-from venue.orderbook import calls, halting
-from venue.orderbook.session import guard_day_end, may_resume, roll_reference, scheduled_phase, settle
-from venue.state import Collars, Suspension
+from venue.listing import MATCHING_PHASES, Listing
+from venue.orderbook import calls, halting, schedule
+from venue.orderbook.recollaring import check_collars, overridden
+from venue.orderbook.session import may_resume, settle
+from venue.state import Collars, Halt, Suspension
 from venue.timers import HOLD
 
 
-def change_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
-    """GlobalConnect § 6(2), (3): delay, extend, interrupt, suspend or close."""
-    floor, session = listing.floor, listing.session
-    phase, until = command.phase, command.until
-    refusal = _check_phase(listing, command)
+def change_phase(directory: Directory, command: ChangePhase) -> Refusal | None:
+    listing = directory.by_symbol.get(command.instrument)
+    if listing is None:
+        return Refusal("unknown_instrument")
+    underlying = directory.underlying_of(listing)
+    if underlying is not None and underlying.session.suspension is not None and command.phase != "suspended":
+        return Refusal("underlying_suspended")
+    refusal = _change_phase(listing, command, "chairman")
+    if refusal is None:
+        follow_underlying(directory, listing)
+    return refusal
+
+
+def follow_underlying(directory: Directory, underlying: Listing) -> None:
+    """GPW Division IV § 96: a share's futures are suspended with it, and resume with it."""
+    suspension, now = underlying.session.suspension, underlying.floor.now
+    for listing in directory.derived_from(underlying):
+        own = listing.session.suspension
+        if suspension is not None and own is None:
+            _change_phase(
+                listing, ChangePhase(now, listing.symbol, "suspended", None, suspension.orders), "underlying_suspended"
+            )
+            listing.session.suspension = Suspension(suspension.orders, with_underlying=True)
+        elif suspension is None and own is not None and own.with_underlying:
+            _change_phase(listing, ChangePhase(now, listing.symbol, "scheduled"), "underlying_resumed")
+
+
+def suspend(listing: Listing, reason: str) -> None:
+    """By a rule, until the chairman lifts it."""
+    _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "suspended"), reason)
+
+
+def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
+    halt = listing.session.halt
+    if halt is None:
+        return Refusal("not_halted")
+    refusal = _check_additional(halt)
     if refusal is not None:
         return refusal
-    if session.halt is not None and phase in ("continuous", "scheduled"):
-        refusal = _resume(listing, listing.limits.collars, False)
-        if refusal is not None:
-            return refusal
+    if command.decision == "close":
+        return _close(listing)
+    collars, dynamic = _collars_decided(listing, halt, command)
+    refusal = (
+        _check_new_reference(listing, halt, command.reference_price)
+        or check_collars(listing, collars, command)
+        or check_collars(listing, dynamic, command)
+        or _resume(listing, collars, dynamic, command.reference_price is not None)
+    )
+    if refusal is None:
+        settle(listing, "halt_ended")
+    return refusal
+
+
+def _change_phase(listing: Listing, command: ChangePhase, reason: str) -> Refusal | None:
+    floor, session, limits = listing.floor, listing.session, listing.limits
+    phase, until, halt = command.phase, command.until, session.halt
+    refusal = _check_phase(listing, command)
+    if refusal is None and halt is not None and (phase == "scheduled" or phase in MATCHING_PHASES):
+        refusal = _check_additional(halt) or _resume(listing, limits.collars, limits.dynamic, False)
+    if refusal is not None:
+        return refusal
     if phase == "halted":
         session.suspension = None
         halting.interrupt(listing, until)
@@ -28,94 +82,69 @@ def change_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
     floor.timers.set(HOLD, listing.index, until)
     if phase == "suspended":
         session.held = False
-        session.wanted = scheduled_phase(listing)
+        session.wanted = schedule.phase_now(listing)
         _suspend(listing, command)
     else:
         session.suspension = None
-        session.wanted = scheduled_phase(listing) if phase == "scheduled" else phase
+        session.wanted = schedule.phase_now(listing) if phase == "scheduled" else phase
         session.held = floor.is_trading_day() and (until is not None or phase == "closed")
-    settle(listing, "chairman", until)
-    guard_day_end(listing)
+    settle(listing, reason, until)
+    schedule.guard_day_end(listing)
     return None
 
 
-def change_collars(listing: Listing, command: ChangeCollars) -> Refusal | None:
-    """§ 52(3), (4), § 54(2): in force until the reference price next moves, or for the next session if closed."""
-    session, limits = listing.session, listing.limits
-    between_days = not session.is_open and not session.collars_ready
-    current = (session.closing_price or session.opening_reference) if between_days else limits.reference
-    reference = command.reference_price or current
-    collars = _overridden(Collars(reference) if command.abolish else limits.around(reference), command)
-    refusal = _check_collars(listing, collars, command)
-    if refusal is not None:
-        return refusal
-    if not session.is_open:
-        roll_reference(listing)
-        session.collars_ready = True
-    listing.set_collars(collars, "collars_changed")
-    if command.reference_price is not None and (session.before_opening or not session.is_open):
-        session.opening_reference = reference
-        for order in listing.orders_by_acceptance():  # § 54(6): orders from earlier sessions are void
-            if not session.is_open or order.entry_day < listing.floor.day:
-                listing.expire(order, "new_reference_price")
-    if listing.in_call:
-        calls.publish(listing)
-    return None
+def _close(listing: Listing) -> Refusal | None:
+    """§ 62(11)(3); GPW Division IV § 59(11)(4) and the 2025 § 64(4)(c) announce the last price as the closing one."""
+    session = listing.session
+    in_auction = session.before_opening or session.closing
+    allowed = in_auction or listing.segment.halting.close == "always"
+    if not allowed and session.wanted != "closed":
+        return Refusal("close_not_allowed")
+    if allowed and not session.before_opening:
+        session.closing_price = listing.last_known_price()
+    return _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "closed"), "chairman")
 
 
-def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
-    """§ 62(11)."""
-    session, limits, rules = listing.session, listing.limits, listing.segment.halting
-    refusal = _check_additional_halting(listing)
-    if refusal is not None:
-        return refusal
-    if command.decision == "close":
-        if rules.close == "at_opening" and not session.before_opening and session.wanted != "closed":
-            return Refusal("close_not_allowed")
-        if rules.close == "always" and not session.before_opening:  # 2025 § 64(4)(c)
-            session.closing_price = listing.last_known_price()
-        return change_phase(listing, ChangePhase(command.at, command.instrument, "closed"))
-    new_reference = command.reference_price is not None
-    if new_reference and rules.new_reference == "exceeded_collar" and session.halt is not None:  # 2025 § 64(4)(a)
-        before, direction = session.halt.before, session.halt.direction
-        exceeded = before.upper if direction > 0 else before.lower if direction else None
-        if command.reference_price != exceeded:
-            return Refusal("reference_not_the_collar", command.reference_price, exceeded)
-    collars = _overridden(limits.around(command.reference_price) if new_reference else limits.collars, command)
-    refusal = _check_collars(listing, collars, command) or _resume(listing, collars, new_reference)
+def _collars_decided(listing: Listing, halt: Halt, command: HaltDecision) -> tuple[Collars, Collars]:
+    """The static and the dynamic collars. In a dynamic halt the static ones give way only as far as they must."""
+    limits = listing.limits
+    static = limits.collars if command.reference_price is None else limits.around(command.reference_price)
+    if halt.cause != "dynamic":
+        return overridden(static, command), limits.dynamic
+    if static.lower is not None and command.lower_collar is not None:
+        static = replace(static, lower=min(static.lower, command.lower_collar))
+    if static.upper is not None and command.upper_collar is not None:
+        static = replace(static, upper=max(static.upper, command.upper_collar))
+    return static, overridden(limits.dynamic, command)
+
+
+def _resume(listing: Listing, collars: Collars, dynamic: Collars, keep_reference: bool) -> Refusal | None:
+    if halting.end_interruption(listing):
+        listing.set_collars(collars, "collars_changed")
+        return None
+    limits = listing.limits
+    before = limits.collars, limits.dynamic
+    limits.take(collars, dynamic)  # on trial: the reference price has a say in the auction
+    result = calls.indicative(listing)
+    refusal = None if result is None else limits.check_collars(result[0])
+    limits.take(before[0], before[1])
+    if result is None and calls.wants_price(listing):
+        refusal = Refusal("no_opposite_orders")
     if refusal is None:
-        settle(listing, "halt_ended")
+        listing.set_collars(collars, "collars_changed")
+        listing.set_dynamic(dynamic)
+        halting.conclude(listing, result, keep_reference)
     return refusal
 
 
-def _resume(listing: Listing, collars: Collars, keep_reference: bool) -> Refusal | None:
-    refusal = _check_additional_halting(listing)
-    if refusal is not None:
-        return refusal
-    limits = listing.limits
-    before = limits.collars
-    limits.take(collars)  # on trial: the reference price has a say in the auction
-    result = calls.indicative(listing)
-    refusal = None if result is None else limits.check_collars(result[0])
-    limits.take(before)
-    if result is None and calls.wants_price(listing):
-        refusal = Refusal("no_opposite_orders")
-    if refusal is not None:
-        return refusal
-    listing.set_collars(collars, "collars_changed")
-    halting.conclude(listing, result, keep_reference)
-    return None
-
-
 def _suspend(listing: Listing, command: ChangePhase) -> None:
-    request = listing.tape.request
-    for_cancellation = request is not None and not request.denied
-    # § 21(12) voids the orders unless the decision says otherwise; § 84(3) goes on taking them.
-    orders = command.orders or ("accept" if for_cancellation else listing.floor.market.rulebook.orders.on_suspension)
-    earlier = listing.session.suspension
-    listing.session.suspension = Suspension(
-        orders, for_cancellation or (earlier is not None and earlier.for_cancellation)
-    )
+    """§ 21(12) settles the fate of the orders, unless the decision, or the one that it renews, says otherwise."""
+    session, request = listing.session, listing.tape.request
+    terms = session.suspension or Suspension(listing.orders_allowed.on_suspension)
+    if request is not None and not request.denied:  # § 84(3)
+        terms = Suspension("accept", for_cancellation=True)
+    orders = command.orders or terms.orders
+    session.suspension = Suspension(orders, terms.for_cancellation)
     if orders == "void":
         for order in listing.orders_by_acceptance():
             listing.expire(order, "suspension")
@@ -123,12 +152,11 @@ def _suspend(listing: Listing, command: ChangePhase) -> None:
 
 def _check_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
     floor, session = listing.floor, listing.session
-    rulebook = floor.market.rulebook
     phase, until = command.phase, command.until
-    if phase != "scheduled" and phase not in rulebook.phases:
+    if phase != "scheduled" and not listing.offers(phase):
         return Refusal("phase_not_offered")
     if command.orders is not None and (
-        phase != "suspended" or (command.orders == "accept" and not rulebook.orders.call)
+        phase != "suspended" or (command.orders == "accept" and not listing.orders_allowed.call)
     ):
         return Refusal("phase_not_offered")
     if until is not None and (until <= floor.now or phase == "scheduled"):
@@ -146,21 +174,15 @@ def _check_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
     return None
 
 
-def _check_additional_halting(listing: Listing) -> Refusal | None:
-    halt = listing.session.halt
-    if halt is None:
-        return Refusal("not_halted")
-    # § 62(6): basic halting has a fixed length.
-    return Refusal("basic_halting_runs", None, halt.ends_at) if halt.ends_at is not None and halt.direction else None
+def _check_additional(halt: Halt) -> Refusal | None:
+    """§ 62(6): basic halting has a fixed length."""
+    basic = halt.ends_at is not None and halt.cause != "chairman"
+    return Refusal("basic_halting_runs", None, halt.ends_at) if basic else None
 
 
-def _check_collars(listing: Listing, collars: Collars, command: ChangeCollars | HaltDecision) -> Refusal | None:
-    check = listing.limits.check_tick
-    refusal = check(command.reference_price) or check(command.lower_collar) or check(command.upper_collar)
-    if refusal is None and collars.lower is not None and collars.upper is not None and collars.lower > collars.upper:
-        return Refusal("collars_invalid", collars.lower, collars.upper)
-    return refusal
-
-
-def _overridden(collars: Collars, command: ChangeCollars | HaltDecision) -> Collars:
-    return Collars(collars.reference, command.lower_collar or collars.lower, command.upper_collar or collars.upper)
+def _check_new_reference(listing: Listing, halt: Halt, reference: int | None) -> Refusal | None:
+    """2025 § 64(4)(a)."""
+    if reference is None or listing.segment.halting.new_reference == "any":
+        return None
+    exceeded = halt.before.upper if halt.direction > 0 else halt.before.lower if halt.direction else None
+    return None if reference == exceeded else Refusal("reference_not_the_collar", reference, exceeded)

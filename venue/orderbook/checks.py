@@ -1,10 +1,11 @@
 """Whether an order may enter the book on its terms. A submitted order and a modified one pass the same checks."""
 
 from venue.book import Order
-from venue.floor import Floor, Refusal
+from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import pegs
 from venue.units import SECOND_NS
+from venue.valuation import min_iceberg_value, order_value
 
 
 def check_open(listing: Listing) -> Refusal | None:
@@ -25,7 +26,7 @@ def check_terms(listing: Listing, order: Order, iceberg_quantity: int, confirmed
         or check_units(listing, order.quantity)
         or (None if order.peak is None else _check_iceberg(listing, order, order.peak, iceberg_quantity))
     )
-    if refusal is not None or (confirmed and listing.floor.market.rulebook.orders.confirmation):  # 2025 § 24(3)
+    if refusal is not None or (confirmed and listing.orders_allowed.confirmation):  # 2025 § 24(3)
         return refusal
     return _check_maxima(listing, order)
 
@@ -45,7 +46,7 @@ def check_units(listing: Listing, quantity: int) -> Refusal | None:
 
 def check_min_quantity(listing: Listing, order: Order, min_quantity: int) -> Refusal | None:
     """2025 § 39, Appendix 1."""
-    types = listing.floor.market.rulebook.orders.min_quantity_types
+    types = listing.orders_allowed.min_quantity_types
     if not types:
         return Refusal("condition_not_offered")
     if order.type not in types or order.validity not in listing.combinations.get("min_quantity", set()):
@@ -81,11 +82,12 @@ def check_stop(listing: Listing, order: Order) -> Refusal | None:
     return None
 
 
-def check_expiry(floor: Floor, order: Order) -> Refusal | None:
+def check_expiry(listing: Listing, order: Order) -> Refusal | None:
+    floor = listing.floor
     if order.validity == "gtd":  # § 33
         if order.expires_on is None or order.expires_on < floor.day or order.expires_at is not None:
             return Refusal("expiry_date_invalid")
-        days = floor.market.rulebook.orders.max_validity_days
+        days = listing.orders_allowed.max_validity_days
         if days is not None and order.expires_on > order.entry_day + days:
             return Refusal("expiry_too_far", order.expires_on, order.entry_day + days)
     elif order.validity == "gtt":  # § 35
@@ -101,12 +103,12 @@ def _check_combination(listing: Listing, order: Order) -> Refusal | None:
     """§ 41 and the appendices."""
     validities = listing.combinations.get(order.type)
     if validities is None:
-        elsewhere = order.type in listing.floor.market.rulebook.orders.continuous
+        elsewhere = order.type in listing.orders_allowed.continuous
         return Refusal("combination_not_allowed" if elsewhere else "type_not_offered")
     if order.deal is not None:
         return Refusal("condition_not_offered")
     if order.peak is not None and (
-        order.type not in listing.floor.market.rulebook.orders.iceberg_types
+        order.type not in listing.orders_allowed.iceberg_types
         or order.validity not in listing.combinations.get("iceberg", set())
     ):
         return Refusal("combination_not_allowed")
@@ -124,10 +126,10 @@ def _check_prices_given(order: Order) -> Refusal | None:
 
 def _check_iceberg(listing: Listing, order: Order, peak: int, quantity: int) -> Refusal | None:
     unit = listing.rules.trading_unit
-    smallest = listing.floor.market.rulebook.orders.min_peak_units * unit
+    smallest = listing.orders_allowed.min_peak_units * unit
     if peak < smallest or peak % unit:  # § 40(6)
         return Refusal("peak_too_small", peak, smallest)
-    value, minimum = quantity * _valued_at(listing, order), int(listing.segment.min_iceberg_value)
+    value, minimum = order_value(listing, quantity, _valued_at(listing, order)), min_iceberg_value(listing)
     return Refusal("iceberg_too_small", value, minimum) if value < minimum else None  # § 40(10)
 
 
@@ -139,7 +141,7 @@ def _check_maxima(listing: Listing, order: Order) -> Refusal | None:
     if refusal is not None:
         return refusal
     price = _valued_at(listing, order) if limit is None else limit
-    if rules.max_value is not None and order.quantity * price > rules.max_value:
+    if rules.max_value is not None and order_value(listing, order.quantity, price) > rules.max_value:
         return Refusal("value_limit", price, rules.max_value)
     if rules.max_quantity is not None and order.quantity > rules.max_quantity:
         return Refusal("quantity_limit", order.quantity, rules.max_quantity)

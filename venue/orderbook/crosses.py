@@ -9,6 +9,7 @@ from venue.orderbook import matching
 from venue.orderbook.checks import check_open, check_origin, check_units
 from venue.orderbook.trading import record, set_price
 from venue.rulebooks.schema import Crosses
+from venue.valuation import check_minimum, min_cross_value, order_value, worth
 
 
 def cross(listing: Listing, buy: Order, sell: Order, command: Cross) -> Refusal | None:
@@ -25,11 +26,13 @@ def cross(listing: Listing, buy: Order, sell: Order, command: Cross) -> Refusal 
     floor.trades += 1
     event = Traded(
         floor.trades, listing.symbol, command.price, command.quantity, None,
-        buy.number, buy.member, buy.id, sell.number, sell.member, sell.id, "cross", rules.sets_price,
+        buy.number, buy.member, buy.id, sell.number, sell.member, sell.id,
+        worth(listing, command.price), "cross", rules.sets_price,
     )  # fmt: skip
     record(listing, event, buy, sell)
     if rules.sets_price:  # 2025 § 46(6)
         set_price(listing, command.price)
+        listing.follow_last_price()
     matching.follow_up(listing)
     return None
 
@@ -45,10 +48,16 @@ def _check(listing: Listing, rules: Crosses, command: Cross) -> Refusal | None:
         return refusal
     if limits.breach(price) if rules.within == "collars" else limits.check_order_limit(price):  # § 46(4)(a)
         return Refusal("cross_outside_collars", price)
-    minimum = listing.min_block_value() if listing.instrument.liquid else rules.min_value  # § 47
-    if price * command.quantity < minimum:
-        return Refusal("cross_too_small", price * command.quantity, int(minimum))
-    return _check_side(listing, listing.bids, price) or _check_side(listing, listing.asks, price)
+    if listing.fixed_price not in (None, price):  # GPW Division IV § 36(5)
+        return Refusal("cross_not_at_last", price, listing.fixed_price)
+    if rules.after_first_trade and not listing.session.ever_traded:
+        return Refusal("block_before_first_trade")
+    value = order_value(listing, command.quantity, price)
+    return (
+        check_minimum(listing, value, min_cross_value(listing), "cross_too_small")  # § 47
+        or _check_side(listing, listing.bids, price)
+        or _check_side(listing, listing.asks, price)
+    )
 
 
 def _check_side(listing: Listing, side: Ladder, price: int) -> Refusal | None:

@@ -26,7 +26,7 @@ def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None
         or (None if min_quantity is None else check_min_quantity(listing, order, min_quantity))
         or check_terms(listing, order, order.quantity, command.confirmed)
         or check_stop(listing, order)
-        or check_expiry(floor, order)
+        or check_expiry(listing, order)
         or check_book(listing, order)
     )
     if refusal is not None:
@@ -44,11 +44,11 @@ def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None
 def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
     if order.stop_price is not None:
         listing.put(order, "stops")
-    elif listing.in_call:
+    elif listing.joins_call(order):
         listing.book(order)
         calls.publish(listing)
         return
-    elif order.validity == "vfa":  # § 36(2)
+    elif order.validity == "vfa" or order.validity == "vfc":  # § 36(2)
         listing.put(order, "waiting")
     elif order.type == "peg":
         price = pegs.price_for(listing, order)
@@ -60,7 +60,7 @@ def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
 
 
 def cancel(listing: Listing, order: Order) -> Refusal | None:
-    if listing.phase == "closed":
+    if not listing.continuous and not listing.session.is_open:
         return Refusal("market_closed")
     was_booked = order.place == "book"
     listing.retire(order)

@@ -1,39 +1,43 @@
-"""Halting, by GlobalConnect § 62: a call that starts when a price would lie beyond a collar."""
+"""Halting: a call that starts when a price would lie beyond a collar.
 
-from venue.collars import contain
+GlobalConnect § 62 and GPW Division IV § 59 shift the static collars for it; § 63 widens the dynamic ones. Either
+kind has a basic step of fixed length, and then if need be an additional one that the chairman ends.
+"""
+
+from venue.collars import beyond
 from venue.listing import Listing
 from venue.orderbook import calls
-from venue.state import Halt
+from venue.state import Collars, Halt, Tally
 from venue.timers import HALT
 from venue.units import SECOND_NS
 
 
 def begin(listing: Listing, price: int | None) -> None:
     """`price` is the one beyond a collar, or None if a call has none and cannot end without."""
-    session, limits, rules = listing.session, listing.limits, listing.segment.halting
-    # § 62(13), (14): after enough moves one way, or one additional halting, the chairman decides at once.
-    exhausted = rules.max_net_changes is not None and abs(session.net_changes) >= rules.max_net_changes
-    basic = rules.basic_seconds > 0 and not exhausted and not session.omit_basic_halting
-    ends_at = listing.floor.now + rules.basic_seconds * SECOND_NS if basic else None
-    direction = 0 if price is None else limits.breach(price)
-    reason = "basic_halting_omitted" if rules.basic_seconds and not basic else "collar_exceeded"
-    _enter(listing, Halt(limits.collars, direction, ends_at), reason if direction else "no_opposite_orders", price)
-    shift = rules.opening_shift if session.before_opening else rules.shift
-    if direction and shift:
-        listing.set_collars(limits.shifted(direction, shift), "reference_shifted")
+    limits = listing.limits
+    if price is None:
+        _enter(listing, Halt("no_price", limits.collars, 0, None), "no_opposite_orders", None)
+    elif beyond(limits.collars, price):  # GPW Division IV § 57(3): the static collars come first
+        _begin_static(listing, price)
+    else:
+        _begin_dynamic(listing, price)
     calls.begin(listing)
 
 
 def interrupt(listing: Listing, until: int | None) -> None:
-    """§ 6(2): the chairman halts trading, and the collars stay where they are."""
-    halt = listing.session.halt
-    _enter(
-        listing,
-        Halt(listing.limits.collars, 0, until) if halt is None else Halt(halt.before, 0, until),
-        "chairman",
-        None,
-    )
+    """§ 6(2): the chairman halts trading, or gives a halt another end. The collars stay where they are."""
+    halt = listing.session.halt or Halt("chairman", listing.limits.collars, 0, None)
+    _enter(listing, Halt(halt.cause, halt.before, halt.direction, until), "chairman", None)
     calls.begin(listing)
+
+
+def end_interruption(listing: Listing) -> bool:
+    """Leave a halt that the chairman called. It has no price of its own: the call ends as the next phase requires."""
+    halt = listing.session.halt
+    if halt is None or halt.cause != "chairman":
+        return False
+    _leave(listing)
+    return True
 
 
 def end_basic(listing: Listing) -> bool:
@@ -42,9 +46,13 @@ def end_basic(listing: Listing) -> bool:
     assert halt is not None
     result = calls.indicative(listing)
     price = None if result is None else result[0]
+    if price is not None and halt.cause == "dynamic" and beyond(listing.limits.collars, price):
+        begin(listing, price)
+        return False
     if calls.wants_price(listing) if price is None else listing.limits.breach(price):
-        listing.session.omit_basic_halting = True
-        _enter(listing, Halt(halt.before, halt.direction, None), "additional_halting", price)
+        _tally(listing, halt).omit_basic = True
+        reason = "additional_dynamic_halting" if halt.cause == "dynamic" else "additional_halting"
+        _enter(listing, Halt(halt.cause, halt.before, halt.direction, None), reason, price)
         calls.publish(listing)
         return False
     conclude(listing, result)
@@ -52,22 +60,26 @@ def end_basic(listing: Listing) -> bool:
 
 
 def conclude(listing: Listing, result: tuple[int, int] | None, keep_reference: bool = False) -> None:
-    """§ 62(10), (11): trade at the halt's price, if any. The shift lasts only if that price needed it."""
-    session = listing.session
+    """§ 62(10), (11): trade at the halt's price, if any. A shift lasts only if that price needed it."""
+    session, limits = listing.session, listing.limits
     halt = session.halt
     assert halt is not None
     price = None if result is None else result[0]
+    change = 0  # which way the halt has moved its collars for good
     if result is not None:
         calls.uncross(listing, result[0], result[1])
-    if not listing.segment.halting.restores_reference:
-        if price is not None and session.before_opening and not keep_reference:  # § 55
-            listing.set_collars(listing.limits.around(price), "opening_price")
-    elif not keep_reference and (price is None or contain(halt.before, price)):
-        listing.set_collars(halt.before, "halt_ended")
-    elif halt.ends_at is not None and listing.limits.collars != halt.before:
-        session.net_changes += halt.direction  # § 62(15)
-    calls.end(listing, price)
-    session.before_opening = False
+    if halt.cause == "static" and listing.segment.halting.restores_reference:
+        if not keep_reference and (price is None or not beyond(halt.before, price)):
+            listing.set_collars(halt.before, "halt_ended")
+        change = halt.direction if limits.collars != halt.before else 0
+    elif price is not None:
+        was = limits.dynamic_reference or price
+        change = (price > was) - (price < was)
+        if session.before_opening and not keep_reference:  # § 55
+            listing.set_collars(limits.around(price), "opening_price")
+    if halt.ends_at is not None:
+        _tally(listing, halt).net_changes += change  # § 62(15)
+    calls.conclude(listing, price)
     _leave(listing)
 
 
@@ -75,9 +87,47 @@ def abandon(listing: Listing) -> None:
     """Leave a halt with no price."""
     halt = listing.session.halt
     if halt is not None:
-        if listing.segment.halting.restores_reference:
+        if halt.cause == "static" and listing.segment.halting.restores_reference:
             listing.set_collars(halt.before, "halt_ended")
         _leave(listing)
+
+
+def _begin_static(listing: Listing, price: int) -> None:
+    session, limits, rules = listing.session, listing.limits, listing.segment.halting
+    seconds = rules.basic_seconds
+    if seconds and listing.phase == "trading_at_last":
+        seconds = rules.at_last_seconds or seconds
+    ends_at = _basic_end(listing, session.static_tally, seconds, rules.max_net_changes)
+    direction = beyond(limits.collars, price)
+    reason = "basic_halting_omitted" if seconds and ends_at is None else "collar_exceeded"
+    _enter(listing, Halt("static", limits.collars, direction, ends_at), reason, price)
+    listing.set_dynamic(Collars())  # the static collars alone judge this halt's price
+    shift = rules.opening_shift if session.before_opening else rules.shift
+    if shift:
+        listing.set_collars(limits.shifted(direction, shift), "reference_shifted")
+
+
+def _begin_dynamic(listing: Listing, price: int) -> None:
+    session, limits, rules = listing.session, listing.limits, listing.segment.dynamic_halting
+    ends_at = _basic_end(listing, session.dynamic_tally, rules.basic_seconds, rules.max_net_changes)
+    reason = "basic_dynamic_halting_omitted" if ends_at is None else "dynamic_collar_exceeded"
+    _enter(listing, Halt("dynamic", limits.collars, limits.breach(price), ends_at), reason, price)
+    extension = rules.opening_extension if session.before_opening else rules.extension
+    # § 63(7). The reference is the last price, which the order that caused the halt may just have moved.
+    reference = listing.last_known_price()
+    listing.set_dynamic(
+        limits.dynamic_around(reference) if ends_at is None else limits.dynamic_around(reference, extension)
+    )
+
+
+def _basic_end(listing: Listing, tally: Tally, seconds: int, max_net_changes: int | None) -> int | None:
+    """§ 62(13), (14): after enough moves one way, or one additional halting, the chairman decides at once."""
+    exhausted = max_net_changes is not None and abs(tally.net_changes) >= max_net_changes
+    return listing.floor.now + seconds * SECOND_NS if seconds and not exhausted and not tally.omit_basic else None
+
+
+def _tally(listing: Listing, halt: Halt) -> Tally:
+    return listing.session.dynamic_tally if halt.cause == "dynamic" else listing.session.static_tally
 
 
 def _enter(listing: Listing, halt: Halt, reason: str, price: int | None) -> None:
@@ -89,3 +139,4 @@ def _enter(listing: Listing, halt: Halt, reason: str, price: int | None) -> None
 def _leave(listing: Listing) -> None:
     listing.session.halt = None
     listing.floor.timers.set(HALT, listing.index, None)
+    listing.reset_dynamic()

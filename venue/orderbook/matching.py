@@ -19,6 +19,7 @@ def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
         blocked = _sweep(listing, opposite, worst, incoming)
         if incoming.remaining:
             _leave_rest(listing, incoming, blocked)
+        listing.follow_last_price()
 
 
 def follow_up(listing: Listing) -> None:
@@ -79,8 +80,9 @@ def _await_halt(listing: Listing, incoming: Order) -> None:
 
 def _worst_rank(listing: Listing, opposite: Ladder, incoming: Order) -> int:
     """The worst level that the order will trade with."""
-    if incoming.price is not None:
-        return opposite.rank(incoming.price)
+    limit = listing.price_in_book(incoming)
+    if limit is not None:
+        return opposite.rank(limit)
     if not opposite.levels:
         return 0
     if incoming.type == "market_to_limit":  # § 28(3): the best price only

@@ -39,7 +39,7 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
         order.accepted = order.priority = floor.next_priority()
     if moves:
         enter(listing, order)
-    if was_booked and listing.in_call and (not moves or order.place == "stops"):
+    if was_booked and listing.in_call and (not moves or order.place != "book"):
         calls.publish(listing)
     return None
 
@@ -103,7 +103,7 @@ def _check(listing: Listing, order: Order, changed: Order, command: Modify) -> R
     return (
         check_terms(listing, changed, iceberg_quantity, command.confirmed)
         or (check_stop(listing, changed) if repriced else None)  # § 29(11)
-        or (None if same_expiry else check_expiry(listing.floor, changed))
+        or (None if same_expiry else check_expiry(listing, changed))
         or check_book(listing, changed)
     )
 
@@ -137,6 +137,10 @@ def _take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: 
     order.expires_on = changed.expires_on
     order.expires_at = changed.expires_at
     listing.resize(order, changed.remaining, min(order.shown, changed.next_peak()))
+    announce_terms(listing, order, keeps_priority)
+
+
+def announce_terms(listing: Listing, order: Order, keeps_priority: bool) -> None:
     listing.floor.events.append(
         Modified(
             order.number, order.remaining, keeps_priority, order.shown, order.quantity, order.type, order.validity,

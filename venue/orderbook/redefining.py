@@ -3,15 +3,20 @@
 from venue.book import Order
 from venue.events import InstrumentDefined
 from venue.listing import Listing
+from venue.market import Instrument
 
 
-def take_next_terms(listing: Listing) -> None:
-    floor, session = listing.floor, listing.session
-    old, new = listing.instrument, session.next_terms
-    if new is None:
-        return
-    keep_orders = session.keep_orders
-    session.next_terms, session.keep_orders = None, False
+def take_next_terms(listing: Listing, day: int) -> None:
+    """Take any terms that have been announced for `day`, the next on which the instrument can trade."""
+    session = listing.session
+    new, keep_orders = session.next_terms, session.keep_orders
+    if new is not None and session.next_terms_day <= day:
+        session.next_terms, session.next_terms_day, session.keep_orders = None, 0, False
+        take_terms(listing, new, keep_orders)
+
+
+def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
+    floor, old = listing.floor, listing.instrument
     floor.market = floor.market.with_instrument(new)
     floor.events.append(InstrumentDefined(listing.symbol, new))
     listing.redefine(new)
@@ -40,7 +45,7 @@ def _refit(listing: Listing) -> None:
 
 def _can_rest(listing: Listing, order: Order) -> bool:
     """Could the order be open under the rules now in force? The maxima on entry do not apply again."""
-    orders, unit = listing.floor.market.rulebook.orders, listing.rules.trading_unit
+    orders, unit = listing.orders_allowed, listing.rules.trading_unit
     kinds = [order.type] if order.peak is None else [order.type, "iceberg"]
     allowed = {kind: validities for table in (orders.call, orders.continuous) for kind, validities in table.items()}
     unpriced = order.price is None and order.stop_price is None

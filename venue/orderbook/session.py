@@ -1,51 +1,40 @@
-"""An instrument's day: the schedule, and the moves from phase to phase.
+"""An instrument's moves from phase to phase.
 
 The schedule and the chairman only say which phase is wanted. `settle` gets there as far as it can: a halt
 keeps the instrument where it is (GlobalConnect § 3(3)), and a suspension lets the day open and close around it.
 """
 
-from hashlib import sha256
-
-from venue.book import Order
-from venue.cancellation.tape import Tape
-from venue.events import SessionClosed, SessionOpened
-from venue.listing import Listing
-from venue.orderbook import calls, halting, matching, pegs, redefining
-from venue.rulebooks.schema import Step, TimeOfDay
+from venue.listing import MATCHING_PHASES, Listing
+from venue.orderbook import calls, halting, matching, overnight, pegs, redefining, schedule
 from venue.terms import Phase
-from venue.timers import CANCELLATION, HOLD, SCHEDULE
-from venue.units import MILLISECOND_NS
+from venue.timers import HOLD
 
 
 def plan_day(listing: Listing) -> None:
+    day = listing.floor.day
+    redefining.take_next_terms(listing, day)
+    if listing.instrument.segment_on(day, listing.floor.market.rulebook) is not listing.segment:
+        listing.redefine(listing.instrument)  # a debut day begins or is over
     listing.session.step = -1
-    _arm(listing)
-
-
-def join_day(listing: Listing) -> None:
-    """Pick up today's schedule where it now stands, unless the instrument has had its session."""
-    floor, session = listing.floor, listing.session
-    if not floor.is_trading_day() or session.day == floor.day or session.held:
-        return
-    passed = [step for step in _schedule(listing) if floor.calendar.instant(floor.day, step.at) <= floor.now]
-    session.step = max(len(passed) - 2, -1)
-    _arm(listing)
+    schedule.arm(listing)
+    for order in listing.orders():
+        order.fills = None
 
 
 def on_schedule(listing: Listing) -> None:
     session = listing.session
     session.step += 1
-    if session.step == len(_schedule(listing)):  # the calendar day is over, whatever was holding it up
+    if schedule.is_midnight(listing):
         halting.abandon(listing)
         session.held = False
     if not session.held:
-        session.wanted = scheduled_phase(listing)
+        session.wanted = schedule.phase_now(listing)
         settle(listing, "schedule")
-    _arm(listing)
+    schedule.arm(listing)
 
 
 def on_halt_end(listing: Listing) -> None:
-    if halting.end_basic(listing):
+    if halting.end_interruption(listing) or halting.end_basic(listing):
         settle(listing, "halt_ended")
 
 
@@ -58,7 +47,7 @@ def on_hold_end(listing: Listing) -> None:
         return
     session.suspension = None
     session.held = False
-    session.wanted = scheduled_phase(listing)
+    session.wanted = schedule.phase_now(listing)
     settle(listing, "schedule")
 
 
@@ -70,150 +59,75 @@ def may_resume(listing: Listing) -> bool:
     return (request is None or request.denied) and listing.floor.now >= listing.session.resume_from
 
 
-def scheduled_phase(listing: Listing) -> Phase:
-    step, schedule = listing.session.step, _schedule(listing)
-    return schedule[step].phase if 0 <= step < len(schedule) else "closed"
-
-
 def settle(listing: Listing, reason: str, until: int | None = None) -> None:
     session = listing.session
     if session.halt is not None:
         return
     if session.wanted != "closed" and not session.is_open:
-        _open(listing)
-    phase: Phase = session.wanted if session.suspension is None else "suspended"
-    # A call trades when its time is up, or when trading is to start. The chairman can also cut it short.
-    called_off = phase == "closed" and (reason != "schedule" or listing.phase != "opening_auction")
-    if phase in ("continuous", "closed") and not listing.continuous and not called_off and not _end_call(listing):
+        overnight.open_session(listing)
+    if _call_is_due(listing, reason) and not _end_call(listing):
         return
-    was_in_call = listing.in_call
+    if session.wanted == "trading_at_last" and session.suspension is None:
+        _prepare_trading_at_last(listing)
     closing = session.wanted == "closed" and session.is_open
     session.is_open = session.wanted != "closed"
-    if phase != listing.phase or until is not None or was_in_call != listing.collects(phase):
-        listing.announce_phase(phase, reason, until)
-        if listing.in_call:
-            calls.begin(listing)
-        elif was_in_call:
-            calls.end(listing)
-        if phase == "suspended":
-            pegs.void_all(listing)
+    phase: Phase = session.wanted if session.suspension is None else "suspended"
+    if phase != listing.phase or until is not None or listing.in_call != listing.collects(phase):
+        _enter(listing, phase, reason, until)
     if closing:
-        _close(listing)
+        overnight.close_session(listing)
     matching.follow_up(listing)
 
 
-def roll_reference(listing: Listing) -> None:
-    """§ 54(1): the next session's collars start from the last closing price, unless they have been set already."""
+def _call_is_due(listing: Listing, reason: str) -> bool:
+    """A call trades before matching starts, and an auction when the schedule ends it, though not at midnight."""
     session = listing.session
-    if not session.collars_ready:
-        reference = session.closing_price or session.opening_reference
-        session.opening_reference = None if reference is None else listing.limits.rounded(reference)  # § 67
-        listing.set_collars(listing.limits.around(session.opening_reference), "last_close")
+    if session.suspension is not None:
+        return False
+    if session.wanted in MATCHING_PHASES:
+        return not listing.continuous
+    ends_auction = listing.phase in ("opening_auction", "closing_auction") and session.wanted != listing.phase
+    return ends_auction and reason == "schedule" and not schedule.is_midnight(listing)
 
 
 def _end_call(listing: Listing) -> bool:
-    """Trade whatever is crossed. Returns False if its price starts a halt instead (§ 62(1)(1))."""
-    session = listing.session
+    """Trade whatever is crossed. Returns False if that starts a halt instead (§ 62(1)(1))."""
     result = calls.indicative(listing)
-    if result is None and calls.wants_price(listing):
-        halting.begin(listing, None)
+    price = None if result is None else result[0]
+    if calls.wants_price(listing) if price is None else listing.limits.breach(price):
+        halting.begin(listing, price)
         return False
     if result is not None:
-        price, volume = result
-        if listing.limits.breach(price):
-            halting.begin(listing, price)
-            return False
-        calls.uncross(listing, price, volume)
-        if session.before_opening:  # § 55
+        calls.uncross(listing, result[0], result[1])
+        if listing.session.before_opening:  # § 55
             listing.set_collars(listing.limits.around(price), "opening_price")
-    calls.end(listing, None if result is None else result[0])
-    session.before_opening = False
+    calls.conclude(listing, price)
     return True
 
 
-def _open(listing: Listing) -> None:
-    floor, session = listing.floor, listing.session
-    session.is_open = True
-    if session.day == floor.day:  # it reopens, and the day goes on
-        return
-    floor.events.append(SessionOpened(listing.symbol))
-    roll_reference(listing)
-    session.day = floor.day
-    session.before_opening = True
-    session.collars_ready = session.opened_by_auction = session.omit_basic_halting = False
-    session.net_changes = 0
-    session.closing_price = listing.opening_price = listing.last_price = None
-    listing.tape = Tape()
-    floor.timers.set(CANCELLATION, listing.index, None)
-    for order in listing.orders_by_acceptance():
-        order.fills = None
-        if _ends_before(listing, order, floor.day):  # its last day was cancelled after the last close
-            listing.expire(order, "date_reached")
+def _prepare_trading_at_last(listing: Listing) -> None:
+    """GPW Division IV § 8, § 12: with no price from the auction it is at the last single price, or left out."""
+    session = listing.session
+    if session.auction_price is None and listing.segment.at_last_without_auction:
+        session.auction_price = listing.last_known_price()
+    if session.auction_price is None:
+        following = schedule.phase_at(listing, session.step + 1)
+        on_schedule = schedule.phase_now(listing) == "trading_at_last" and following not in MATCHING_PHASES
+        session.wanted = following if on_schedule else "closed"
 
 
-def _close(listing: Listing) -> None:
-    floor, session = listing.floor, listing.session
-    next_day, last_day = (
-        floor.calendar.trading_day_after(floor.day),
-        (session.next_terms or listing.instrument).last_day,
-    )
-    for order in listing.orders_by_acceptance():
-        if order.place == "deal":  # block trades keep their own hours
-            continue
-        if (order.validity != "gtd" and order.validity != "gtc") or order.place == "held":  # § 32, § 35, § 36(1)
-            listing.expire(order, "day_ended")
-        elif _ends_before(listing, order, next_day):
-            listing.expire(order, "date_reached")
-        elif last_day is not None and last_day < next_day:
-            listing.expire(order, "delisted")
-    session.closing_price = listing.last_price or session.closing_price  # § 58, or the one that was announced
-    session.closed_at = floor.now
-    floor.events.append(SessionClosed(listing.symbol, session.closing_price))
-    redefining.take_next_terms(listing)
-
-
-def _ends_before(listing: Listing, order: Order, day: int) -> bool:
-    """§ 33, § 34."""
-    if order.expires_on is not None:
-        return order.expires_on < day
-    days = listing.floor.market.rulebook.orders.max_validity_days
-    return days is not None and order.entry_day + days < day
-
-
-def _arm(listing: Listing) -> None:
-    floor, session, schedule = listing.floor, listing.session, _schedule(listing)
-    step = session.step + 1
-    at: int | None = None
-    if step < len(schedule) and listing.is_listed(floor.day):
-        at = floor.calendar.instant(floor.day, schedule[step].at) + _random_delay(listing, step)
-    elif step == len(schedule) and (session.is_open or session.held):
-        at = floor.calendar.day_end(floor.day)
-    floor.timers.set(SCHEDULE, listing.index, None if at is None else max(at, floor.now))
-
-
-def guard_day_end(listing: Listing) -> None:
-    """After the schedule's last step, make sure that the end of the calendar day closes what is still open."""
-    last = len(_schedule(listing)) - 1
-    if listing.session.step >= last:
-        listing.session.step = last
-        _arm(listing)
-
-
-def _schedule(listing: Listing) -> tuple[Step, ...]:
-    """Today's. Other hours (§ 3(4)) keep the random ends of the segment's own."""
-    floor, usual = listing.floor, listing.segment.schedule
-    for change in reversed(floor.decisions.schedules):
-        for_us = change.instrument in (None, listing.symbol) and change.segment in (None, listing.instrument.segment)
-        if for_us and change.first_day <= floor.day <= change.last_day:
-            random_seconds = {step.phase: step.random_seconds for step in usual}
-            return tuple(Step(TimeOfDay(at), phase, random_seconds.get(phase, 0)) for at, phase in change.steps)
-    return usual
-
-
-def _random_delay(listing: Listing, step: int) -> int:
-    """§ 3(2a): whole milliseconds, from a hash of the journaled seed, the day and the instrument."""
-    seconds = _schedule(listing)[step].random_seconds
-    floor = listing.floor
-    digest = sha256(f"{floor.market.seed} {floor.day} {step} {listing.symbol}".encode()).digest()
-    delay = int.from_bytes(digest[:8], "big") % (abs(seconds) * 1000 + 1) * MILLISECOND_NS
-    return delay if seconds >= 0 else -delay
+def _enter(listing: Listing, phase: Phase, reason: str, until: int | None) -> None:
+    session, was_in_call = listing.session, listing.in_call
+    next_single_price = phase == "opening_auction" and listing.segment.system == "single_price"
+    session.closing = phase == "closing_auction"
+    if session.closing or next_single_price:
+        session.before_opening, session.auction_price = next_single_price, None
+    listing.announce_phase(phase, reason, until)
+    if next_single_price and listing.last_price is not None:  # GPW Division IV § 38
+        listing.set_collars(listing.limits.around(listing.last_price), "last_single_price")
+    if listing.in_call:
+        calls.begin(listing)
+    elif was_in_call:
+        calls.end(listing)
+    if phase == "suspended":
+        pegs.void_all(listing)

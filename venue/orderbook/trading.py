@@ -6,6 +6,7 @@ from venue.events import Traded, Triggered
 from venue.listing import Listing
 from venue.state import Print
 from venue.terms import Side
+from venue.valuation import worth
 
 
 def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None) -> None:
@@ -15,6 +16,7 @@ def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, 
         floor.trades, listing.symbol, price, quantity, aggressor,
         buy.number, buy.member, buy.id,
         sell.number, sell.member, sell.id,
+        worth(listing, price),
     )  # fmt: skip
     record(listing, event, buy, sell)
     set_price(listing, price)
@@ -47,7 +49,7 @@ def set_price(listing: Listing, price: int) -> None:
 def compact_tape(listing: Listing) -> None:
     """Keep the tape small. The threshold grows with the work done here, so each trade pays a constant share."""
     tape = listing.tape
-    rules = listing.floor.market.rulebook.cancellation
+    rules = listing.cancellation
     if rules is None or tape.request is not None:
         return
     orders = listing.orders()

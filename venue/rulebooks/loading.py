@@ -1,6 +1,7 @@
 """Reads a rulebook's TOML and resolves it into a `Rulebook` that stands alone.
 
-`extends` lays a file over another, table by table. Within `segments`, `like` lays one segment over another.
+`extends` lays a file over another, table by table. `like` lays a segment over one or more earlier
+segments or `templates`, which are parts of segments.
 """
 
 import tomllib
@@ -87,18 +88,28 @@ def _read_layers(path: Path) -> Table:
 
 
 def _with_segments_resolved(table: Table, source: str) -> Table:
-    segments = table.get("segments")
-    if not isinstance(segments, dict):
+    segments, templates = table.get("segments"), table.get("templates", {})
+    if not isinstance(segments, dict) or not isinstance(templates, dict):
         return table
     resolved: Table = {}
-    for name, segment in segments.items():
+    for name, segment in (templates | segments).items():
         resolved[name] = segment
         if isinstance(segment, dict) and "like" in segment:
-            model = resolved.get(str(segment["like"]))
-            if not isinstance(model, dict) or model is segment:
-                raise RulebookError(f"{source}: segments.{name}.like: must name an earlier segment")
-            resolved[name] = overlay(model, {key: value for key, value in segment.items() if key != "like"})
-    return table | {"segments": resolved}
+            like, resolved[name] = segment["like"], {}
+            for model in like if isinstance(like, list) else [like]:
+                if not isinstance(resolved.get(str(model)), dict) or model == name:
+                    raise RulebookError(f"{source}: segments.{name}.like: must name an earlier segment or a template")
+                resolved[name] = overlay(resolved[name], resolved[str(model)])
+            resolved[name] = overlay(resolved[name], {key: value for key, value in segment.items() if key != "like"})
+    rest = {key: value for key, value in table.items() if key != "templates"}
+    return rest | {"segments": {name: _over_shared(table, resolved[name]) for name in segments}}
+
+
+def _over_shared(table: Table, segment: Any) -> Any:
+    """A segment's own `orders` or `cancellation` states only what differs from the rulebook's."""
+    if not isinstance(segment, dict):
+        return segment
+    return overlay({key: table[key] for key in ("orders", "cancellation") if key in table and key in segment}, segment)
 
 
 def _from_text(kind: type, value: object) -> int:

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from venue.terms import OrderType, Phase, SuspendedOrders, Validity
-from venue.units import HUNDRED_PERCENT, MAX_QUANTITY, Name, Text
+from venue.units import HUNDRED_PERCENT, MAX_QUANTITY, ONE, Name, Text
 
 Count = Annotated[int, Meta(ge=0, le=100_000)]
 
@@ -31,7 +31,9 @@ def _require_rising(name: str, values: list[Fixed] | list[TimeOfDay]) -> None:
         raise ValueError(f"{name} must be in rising order")
 
 
-ScheduledPhase = Literal["closed", "opening_auction", "continuous"]
+ScheduledPhase = Literal[
+    "closed", "opening_call", "opening_auction", "continuous", "closing_auction", "trading_at_last"
+]
 
 
 class Step(Settings, frozen=True):
@@ -48,57 +50,101 @@ def check_schedule(schedule: tuple[Step, ...]) -> None:
         raise ValueError("schedule must start with an open phase and end with closed")
 
 
-class CollarBand(Settings, frozen=True):
+class Band(Settings, frozen=True):
+    """A range around a reference price: in percent of it, or as an amount of money or points."""
+
     start: Fixed = field(name="from")  # the lowest reference price that this width applies to
-    percent: Fixed
+    percent: Fixed | None = None
+    amount: Fixed | None = None
+    percent_below: Fixed | None = None  # where the lower side differs
+
+    def __post_init__(self) -> None:
+        if (self.percent is None) == (self.amount is None):
+            raise ValueError("give either percent or amount")
+
+
+Bands = tuple[Band, ...]
+
+
+def _check_bands(name: str, bands: "Bands | tuple[TickStep, ...]") -> None:
+    _require_rising(name, [band.start for band in bands])
+    if bands and bands[0].start:
+        raise ValueError(f"the first band of {name} must be from 0")
+
+
+class TickStep(Settings, frozen=True):
+    start: Fixed = field(name="from")
+    tick: Fixed
+
+
+class DynamicHalting(Settings, frozen=True):
+    basic_seconds: Count = 0
+    opening_extension: Fixed = Fixed(ONE)
+    extension: Fixed = Fixed(ONE)
+    max_net_changes: Count | None = None
 
 
 class Halting(Settings, frozen=True):
     basic_seconds: Count = 0  # 0: every halt waits for the chairman
+    at_last_seconds: Count | None = None  # in trading at last, where that differs
     opening_shift: Fixed = Fixed(0)
     shift: Fixed = Fixed(0)
     max_net_changes: Count | None = None
     restores_reference: bool = True  # a price within the old collars brings them back
     hold_remainder_seconds: Count = 0  # above 0, the rest of the order that caused the halt stays out of the book
     stops_join: bool = False  # stops that it triggered enter the halt, instead of waiting for its end
-    close: Literal["at_opening", "always"] = "at_opening"  # when the chairman may end it by closing
+    close: Literal["in_auction", "always"] = "in_auction"  # when the chairman may end it by closing
     new_reference: Literal["any", "exceeded_collar"] = "any"  # what the chairman may resume with
 
 
 class Crosses(Settings, frozen=True):
-    min_value: Fixed  # without a liquid market; with one, it is that of a block trade
+    min_value: Fixed
     within: Literal["collars", "order_limits"]
     sets_price: bool  # it counts as the last trade, and so triggers stops
+    liquid_as_block: bool = True  # with a liquid market, the minimum is that of a block trade
+    after_first_trade: bool = False
 
 
 class Blocks(Settings, frozen=True):
     opens: TimeOfDay
     closes: TimeOfDay
-    min_value: Fixed  # for an instrument that has none of its own
-    max_difference_percent: Fixed
-
-
-class Segment(Settings, frozen=True):
-    schedule: Annotated[tuple[Step, ...], Meta(min_length=2)]
-    liquidity_band: Annotated[int, Meta(ge=1)] | None = None  # for an instrument that names no band and no tick
-    min_price: Fixed = Fixed(1)
-    max_price_percent: Fixed | None = None
-    max_price_is_collars: bool = False
-    max_value: Fixed | None = None
-    max_quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
-    min_iceberg_value: Fixed = Fixed(0)
-    collars: tuple[CollarBand, ...] = ()
-    halting: Halting = Halting()
-    crosses: Crosses | None = None
-    blocks: Blocks | None = None
+    min_value: Fixed = Fixed(0)  # for an instrument that has none of its own
+    liquid_min_value: Fixed | None = (
+        None  # the same with a liquid market, where that differs; 0 if it must have its own
+    )
+    min_quantity: Count = 0
+    measured_from: Literal["last_price", "reference"] = "last_price"
+    difference: Bands = ()  # how far the price may lie from that; with none, as far as the static collars
+    after_session: TimeOfDay | None = None  # orders still open then are void
+    difference_after_session: Bands = ()  # where that differs
+    last_day_closes: TimeOfDay | None = None
+    after_first_trade: bool = True
+    own_ticks: bool = False  # prices are on the instrument's ticks, and not on that of negotiated trades
+    settles_same_day: bool = False
 
     def __post_init__(self) -> None:
-        check_schedule(self.schedule)
-        _require_rising("collars", [band.start for band in self.collars])
-        if self.collars and self.collars[0].start:
-            raise ValueError("the first band of collars must be from 0")
-        if not self.min_price:
-            raise ValueError("min_price must be above 0")
+        _check_bands("difference", self.difference)
+        _check_bands("difference_after_session", self.difference_after_session)
+
+
+class Offers(Settings, frozen=True):
+    opens: TimeOfDay
+    executes: TimeOfDay
+    notice_days: Annotated[int, Meta(ge=1, le=30)]
+    objection_days: Annotated[int, Meta(ge=0, le=30)]
+
+
+class Minima(Settings, frozen=True):
+    """Minimum values in another currency than the rulebook's."""
+
+    iceberg: Fixed | None = None
+    cross: Fixed | None = None
+    block: Fixed | None = None
+
+
+class Midpoint(Settings, frozen=True):
+    at: TimeOfDay
+    min_quantity: Count
 
 
 class TickRow(Settings, frozen=True):
@@ -114,6 +160,7 @@ Combinations = dict[OrderType | Literal["iceberg", "min_quantity"], tuple[Validi
 class Orders(Settings, frozen=True):
     continuous: Combinations = {}
     call: Combinations = {}
+    at_last: Combinations | None = None  # those of continuous trading when left out
     ignored_validities: tuple[Validity, ...] = ()
     max_validity_days: Count | None = None
     iceberg_types: tuple[OrderType, ...] = ("limit",)
@@ -122,6 +169,8 @@ class Orders(Settings, frozen=True):
     confirmation: bool = False  # a confirmed order may pass the segment's maxima
     unpriced: Literal["void", "rest"] = "void"  # what becomes of the rest of an order with no limit
     published_tov: Literal["total", "displayed"] = "total"
+    publish_top: Literal["on_every_change", "when_it_changes"] = "on_every_change"
+    publish_best_without_top: bool = False
     on_suspension: SuspendedOrders = "void"
     client_suspension: Literal["direct_access", "sponsored_access"] = "direct_access"  # whose orders it reaches
 
@@ -155,19 +204,78 @@ class Negotiated(Settings, frozen=True):
 
 
 class Cancellation(Settings, frozen=True):
-    range_percent: Fixed
     consent_volume_percent: Fixed
     request_minutes: Count
     consent_minutes: Count
     decision_minutes: Count
     board_minutes: Count
     resume_minutes: Count
+    range_percent: Fixed | None = None  # a trade nearer than this to the last price cannot be cancelled
+    range_of_dynamic_collars: Fixed | None = None  # or than this many times their width, where there are any
     objection_minutes: Count | None = None
     invalidation_minutes: Count | None = None
 
     def __post_init__(self) -> None:
         if self.consent_volume_percent > HUNDRED_PERCENT:
             raise ValueError("consent_volume_percent must be at most 100")
+
+
+class Segment(Settings, frozen=True):
+    schedule: tuple[Step, ...]
+    system: Literal["continuous", "single_price"] = "continuous"
+    auction_weekday: Annotated[int, Meta(ge=1, le=7)] | None = None  # 1 is Monday; `schedule` is for that day only
+    other_days: tuple[Step, ...] = ()
+    at_last_without_auction: bool = False  # trading at last goes ahead at the last price
+    debut: Name | None = None  # the segment whose rules apply on an instrument's first day
+
+    valuation: Literal["price", "par", "multiplier", "strike"] = "price"
+    reference: Literal["last_close", "settlement", "theoretical"] = "last_close"
+    midpoint: Midpoint | None = None  # the reference until there is a settlement price
+    follows_underlying: bool = False  # into suspension, delisting and corporate actions
+    settlement_days: Annotated[int, Meta(ge=0, le=30)] | None = None  # the rulebook's when left out
+
+    ticks: tuple[TickStep, ...] = ()  # where the RTS 11 bands do not apply
+    liquidity_band: Annotated[int, Meta(ge=1)] | None = None  # for an instrument that names no band and no tick
+    min_price: Fixed = Fixed(1)
+    order_limits: Bands = ()  # how far an order's price may lie from the static reference
+    order_limits_in_calls: Fixed = Fixed(ONE)
+    max_price_is_collars: bool = False
+    max_value: Fixed | None = None
+    max_quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    max_issued_percent: Fixed | None = None  # of the number issued, but at least `max_issued_floor` of them
+    max_issued_floor: Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] = 0
+    min_iceberg_value: Fixed = Fixed(0)
+    in_currency: dict[Name, Minima] = {}
+
+    collars: Bands = ()
+    halting: Halting = Halting()
+    dynamic_collars: Bands = ()
+    dynamic_halting: DynamicHalting = DynamicHalting()
+
+    crosses: Crosses | None = None
+    blocks: Blocks | None = None
+    offers: Offers | None = None
+    # The rulebook's own tables of these names apply unless the segment has its own, which a file lays over them.
+    orders: Orders | None = None
+    cancellation: Cancellation | None = None
+
+    def __post_init__(self) -> None:
+        check_schedule(self.schedule)
+        if self.auction_weekday is not None:
+            check_schedule(self.other_days)
+        for name in ("order_limits", "collars", "dynamic_collars", "ticks"):
+            _check_bands(name, getattr(self, name))
+        if not all(step.tick for step in self.ticks) or any(
+            upper.start % lower.tick or upper.start % upper.tick for lower, upper in pairwise(self.ticks)
+        ):
+            raise ValueError("each band of ticks must start on a multiple of its own tick and of the one below")
+        if not self.min_price:
+            raise ValueError("min_price must be above 0")
+
+
+class CorporateActions(Settings, frozen=True):
+    issue_price_by: TimeOfDay  # one published later reaches futures a session later
+    diluted_segment: Name  # where a share goes when bonus shares more than halve its price
 
 
 class Rulebook(Settings, frozen=True):
@@ -184,6 +292,8 @@ class Rulebook(Settings, frozen=True):
     modification: Modification = Modification()
     negotiated: Negotiated | None = None
     cancellation: Cancellation | None = None
+    corporate_actions: CorporateActions | None = None
+    converted_minimum_step: Fixed = Fixed(ONE // 100)  # a minimum value in another currency is rounded to this
     segments: dict[Name, Segment] = {}
     citations: dict[str, Text] = {}  # reason code -> paragraph
 
@@ -199,6 +309,12 @@ class Rulebook(Settings, frozen=True):
         for name, segment in self.segments.items():
             if (segment.liquidity_band or 0) > self.bands:
                 raise ValueError(f"segment {name} names a liquidity band that tick_table does not have")
+        named = [segment.debut for segment in self.segments.values() if segment.debut is not None]
+        for name in named + ([self.corporate_actions.diluted_segment] if self.corporate_actions else []):
+            if name not in self.segments:
+                raise ValueError(f"there is no segment {name}")
+        if not self.converted_minimum_step:
+            raise ValueError("converted_minimum_step must be above 0")
 
     @property
     def bands(self) -> int:
