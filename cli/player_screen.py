@@ -9,7 +9,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from cli.player_deck import Deck, Played
+from cli.player_deck import Deck, Played, Print
 from cli.terminal import safe
 from replay.picture import Level, Status
 from replay.projections.words import explain_reason
@@ -30,6 +30,9 @@ _KEYS: Final = {
 _PHASE_STYLES: Final = {"continuous": "green", "closed": "dim", "halted": "bold red", "suspended": "bold red"}
 _SIDE_STYLES: Final = {"buy": "green", "sell": "red", None: "yellow"}
 _EVENT_STYLES: Final = {Traded: "cyan", Rejected: "red", PhaseChanged: "yellow", TradesCancelled: "bold red"}
+_TAPE_COLUMNS: Final[dict[str, JustifyMethod]] = {
+    "time": "left", "price": "right", "qty": "right", "buyer": "left", "seller": "left", "taker": "left",
+}  # fmt: skip
 _LADDER_LEVELS: Final = 200  # of each side; in a call, those around the TOP may lie deep in the book
 _BORDER_ROWS: Final = 2
 
@@ -137,28 +140,29 @@ def _bar(level: Level | None, largest: int, width: int) -> str:
 
 
 def _tape(deck: Deck, symbol: str, width: int, height: int) -> Panel:
-    tape = _table(
-        ("time", "left"),
-        ("price", "right"),
-        ("qty", "right"),
-        ("buyer", "left"),
-        ("seller", "left"),
-        ("aggressor", "left"),
-    )
+    """Where not everything fits, the members give way to the figures."""
     entries = list(islice(reversed(deck.tapes[symbol]), height - _BORDER_ROWS - 1))
-    for entry, price in zip(entries, _aligned([entry.trade.price for entry in entries]), strict=True):
-        trade = entry.trade
-        note = "cancelled" if entry.cancelled else trade.aggressor or "auction"
-        style = "dim strike" if entry.cancelled else _SIDE_STYLES[trade.aggressor]
-        tape.add_row(
-            _text(deck.clock(entry.at)[:8]),
-            _text(price, style),
-            _text(f"{trade.quantity:,}", style),
-            _text(trade.buy_member[:8]),
-            _text(trade.sell_member[:8]),
-            _text(note, "bold red" if entry.cancelled else "dim"),
-        )
+    prices = _aligned([entry.trade.price for entry in entries])
+    lines = [_tape_line(deck, entry, price) for entry, price in zip(entries, prices, strict=True)]
+    needed = sum(max([len(heading), *(line[heading].cell_len for line in lines)]) + 2 for heading in _TAPE_COLUMNS) + 2
+    headings = [heading for heading in _TAPE_COLUMNS if needed <= width or heading not in ("buyer", "seller")]
+    tape = _table(*((heading, _TAPE_COLUMNS[heading]) for heading in headings))
+    for line in lines:
+        tape.add_row(*(line[heading] for heading in headings))
     return _panel(tape, f"{symbol} trades, latest first", height, width)
+
+
+def _tape_line(deck: Deck, entry: Print, price: str) -> dict[str, Text]:
+    trade = entry.trade
+    style = "dim strike" if entry.cancelled else _SIDE_STYLES[trade.aggressor]
+    return {
+        "time": _text(deck.clock(entry.at)[:8]),
+        "price": _text(price, style),
+        "qty": _text(f"{trade.quantity:,}", style),
+        "buyer": _text(trade.buy_member),
+        "seller": _text(trade.sell_member),
+        "taker": _text("cancelled", "bold red") if entry.cancelled else _text(trade.aggressor or "auction", "dim"),
+    }
 
 
 def _commands(deck: Deck, symbol: str, height: int) -> Panel:

@@ -177,6 +177,11 @@ def test_the_screen_fills_the_terminal_and_no_more(journal, width, height):
     assert (max(map(len, lines)), len(lines)) == (width, height)
 
 
+def test_a_narrow_tape_keeps_its_figures_whole(journal):
+    with player(journal, "12:05") as controls:
+        assert "12:01:00 115.00 10 cancelled" in " ".join(drawn(controls, 80, 24).split())
+
+
 def test_a_step_is_one_command_of_the_instrument_shown(journal):
     with player(journal, "11:00", paused=False) as controls:
         stops = []
