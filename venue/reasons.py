@@ -67,6 +67,7 @@ REASONS: Final[dict[str, str]] = {
     "basic_halting_runs": "the halt runs until {limit:instant}",
     "price_outside_collars": "the price {given:price} lies beyond the collar, {limit:price}",
     "close_not_allowed": "only a halt at the opening, or one that outlasts the session, ends by closing",
+    "collars_not_offered": "the instrument's segment has no collars",
     "collars_invalid": "the lower collar {given:price} lies above the upper one, {limit:price}",
     # Trade cancellation
     "cancellation_not_offered": "the rulebook has no trade cancellation",

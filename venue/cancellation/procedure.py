@@ -1,5 +1,7 @@
 """The request, the consent and the decision, by GlobalConnect § 75-84. An instrument has one request at a time."""
 
+from itertools import pairwise
+
 from venue.cancellation.tape import summed
 from venue.commands import CancellationDecision, Consent, ExtendConsent, RequestCancellation, WithdrawCancellation
 from venue.events import CancellationDropped, CancellationRequested, ConsentCounted, ConsentExtended, TradesCancelled
@@ -7,24 +9,24 @@ from venue.floor import Floor, Refusal
 from venue.orderbook import calls
 from venue.orderbook.listing import Listing
 from venue.rulebooks.schema import Cancellation
-from venue.state import Print, Request
+from venue.state import Print, Request, Stretch
 from venue.timers import CANCELLATION
 from venue.units import HUNDRED_PERCENT, MINUTE_NS
 
 
 class Erroneous:
-    """An order whose first trade is recent enough for a request."""
+    """An order whose first trade is recent enough for a request. A new price or size is a new entry of it."""
 
-    def __init__(self, listing: Listing, number: int, trades_before: int) -> None:
+    def __init__(self, listing: Listing, number: int) -> None:
         self.listing = listing
         self.number = number
-        self.trades_before = trades_before
+        self.entries: list[int] = []  # the venue's trades before each such entry, the earliest first
 
 
 def request(floor: Floor, listings: list[Listing], command: RequestCancellation) -> None:
     rules = floor.market.rulebook.cancellation
-    if rules is None:
-        floor.reject(Refusal("cancellation_not_offered"))
+    if rules is None or command.member not in floor.accounts:
+        floor.reject(Refusal("cancellation_not_offered" if rules is None else "unknown_member"))
         return
     since = floor.now - rules.request_minutes * MINUTE_NS  # § 78(1)
     order = _find(listings, command, since)
@@ -119,27 +121,40 @@ def _find(listings: list[Listing], command: RequestCancellation, since: int) -> 
                 (trade.buy_member, trade.buy_order, trade.buy_number, entry.buy_trades_before),
                 (trade.sell_member, trade.sell_order, trade.sell_number, entry.sell_trades_before),
             ):
-                named = member == command.member and id == command.order
-                if named and trades_before is not None and (found is None or number > found.number):
-                    found = Erroneous(listing, number, trades_before)
+                if member != command.member or id != command.order or trades_before is None:
+                    continue
+                if found is None or number > found.number:
+                    found = Erroneous(listing, number)
+                if number == found.number:
+                    found.entries.insert(0, trades_before)
     return found
 
 
 def _accept(order: Erroneous, applicant: str, rules: Cancellation) -> Refusal | None:
-    listing = order.listing
-    floor, tape = listing.floor, listing.tape
+    """The error lies in the order's first entry that led to a price beyond the range (§ 77(1)(2), § 83)."""
+    listing, tape = order.listing, order.listing.tape
     if tape.request is not None and not tape.request.denied:
         return Refusal("request_pending")
     stretches = tape.stretches()
-    earlier = [stretch for stretch in stretches if stretch.last_trade <= order.trades_before]
-    base = (earlier[-1].last_price if earlier else listing.session.opening_reference) or 0
-    width = base * rules.range_percent // HUNDRED_PERCENT
-    furthest = max(_prices_caused(tape.recent, order), key=lambda price: abs(price - base))
-    if abs(furthest - base) <= width:  # § 77(1)(2), § 83
-        return Refusal("inside_range", furthest, base)
-    trades = summed(stretches[len(earlier) :])  # § 76(1): every trade since the order's entry
+    refusal: Refusal | None = None
+    for start, end in pairwise([*order.entries, listing.floor.trades]):
+        earlier = [stretch for stretch in stretches if stretch.last_trade <= start]
+        base = (earlier[-1].last_price if earlier else listing.session.opening_reference) or 0
+        width = base * rules.range_percent // HUNDRED_PERCENT
+        prices = _prices_caused(tape.recent, order.number, start, end)
+        furthest = max(prices) if max(prices) - base >= base - min(prices) else min(prices)
+        if abs(furthest - base) > width:
+            _publish(order, applicant, summed(stretches[len(earlier) :]), base, width)  # § 76(1): every trade since
+            return None
+        refusal = Refusal("inside_range", furthest, base)
+    return refusal
+
+
+def _publish(order: Erroneous, applicant: str, trades: Stretch, base: int, width: int) -> None:
+    """§ 79."""
+    listing, floor, rules = order.listing, order.listing.floor, _rules(order.listing)
     consent_until = floor.now + rules.consent_minutes * MINUTE_NS
-    case = tape.request = Request(
+    case = listing.tape.request = Request(
         applicant, trades, consent_until, floor.now + rules.board_minutes * MINUTE_NS, consenting=[applicant]
     )
     if listing.session.suspension is not None and listing.session.suspension.orders == "accept":  # § 84(2)
@@ -151,13 +166,16 @@ def _accept(order: Erroneous, applicant: str, rules: Cancellation) -> Refusal | 
         )
     )  # fmt: skip
     _count(listing, case)
-    return None
 
 
-def _prices_caused(recent: list[Print], order: Erroneous) -> list[int]:
+def _prices_caused(recent: list[Print], number: int, start: int, end: int) -> list[int]:
     """§ 77(1)(2): the prices of the order's own trades, and those of the stop limit orders that they triggered."""
-    later = [entry for entry in recent if entry.trade.trade > order.trades_before]
-    own = [entry for entry in later if order.number in (entry.trade.buy_number, entry.trade.sell_number)]
+    later = [entry for entry in recent if entry.trade.trade > start]
+    own = [
+        entry
+        for entry in later
+        if entry.trade.trade <= end and number in (entry.trade.buy_number, entry.trade.sell_number)
+    ]
     commands = {entry.sequence for entry in own}
     stops = [entry for entry in later if entry.buy_triggered_by in commands or entry.sell_triggered_by in commands]
     return [entry.trade.price for entry in own + stops]
@@ -188,6 +206,8 @@ def _cancel_trades(listing: Listing, case: Request, reason: str) -> None:
     listing.opening_price = valid[0].first_price if valid else None
     listing.last_price = valid[-1].last_price if valid else None
     if not session.is_open:
+        if listing.limits.reference == session.closing_price != listing.last_price:
+            session.collars_ready = False  # any that were set for the next session started from a price that is gone
         session.closing_price = listing.last_price
     floor.events.append(
         TradesCancelled(
@@ -198,7 +218,7 @@ def _cancel_trades(listing: Listing, case: Request, reason: str) -> None:
     if session.opened_by_auction and (not valid or valid[0].first_trade > first):  # § 76(4), § 55
         session.opened_by_auction = False
         collars = listing.limits.around(session.opening_reference)
-        if session.halt is not None:
+        if session.halt is not None and session.halt.direction:
             session.halt.before = collars
         elif session.is_open:
             listing.set_collars(collars, "opening_price_cancelled")

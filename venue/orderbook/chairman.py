@@ -4,7 +4,7 @@ from venue.commands import ChangeCollars, ChangePhase, HaltDecision
 from venue.floor import Refusal
 from venue.orderbook import calls, halting
 from venue.orderbook.listing import Listing
-from venue.orderbook.session import guard_day_end, may_resume, roll_reference, scheduled_phase, settle
+from venue.orderbook.session import guard_day_end, may_resume, next_reference, scheduled_phase, settle
 from venue.state import Collars, Suspension
 from venue.timers import HOLD
 
@@ -42,22 +42,15 @@ def change_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
 def change_collars(listing: Listing, command: ChangeCollars) -> Refusal | None:
     """§ 52(3), (4), § 54(2): in force until the reference price next moves, or for the next session if closed."""
     session, limits = listing.session, listing.limits
-    between_days = not session.is_open and not session.collars_ready
-    current = (session.closing_price or session.opening_reference) if between_days else limits.reference
-    reference = command.reference_price or current
+    reference = command.reference_price or (limits.reference if session.is_open else next_reference(listing))
     collars = _overridden(Collars(reference) if command.abolish else limits.around(reference), command)
     refusal = _check_collars(listing, collars, command)
     if refusal is not None:
         return refusal
-    if not session.is_open:
-        roll_reference(listing)
-        session.collars_ready = True
+    session.collars_ready = not session.is_open
     listing.set_collars(collars, "collars_changed")
-    if command.reference_price is not None and (session.before_opening or not session.is_open):
-        session.opening_reference = reference
-        for order in listing.orders_by_acceptance():  # § 54(6): orders from earlier sessions are void
-            if not session.is_open or order.entry_day < listing.floor.day:
-                listing.expire(order, "new_reference_price")
+    if command.reference_price is not None:
+        _adopt_reference(listing)
     if listing.in_call:
         calls.publish(listing)
     return None
@@ -81,10 +74,26 @@ def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
     return refusal
 
 
+def _adopt_reference(listing: Listing) -> None:
+    """A reference price set by decision outlasts a halt, and until there is an opening price it is the one for that."""
+    session = listing.session
+    if session.halt is not None:
+        session.halt.before = listing.limits.collars
+    if session.is_open and listing.opening_price is None:  # § 54(5)
+        session.opening_reference = listing.limits.reference
+    if session.before_opening or not session.is_open:
+        for order in listing.orders_by_acceptance():  # § 54(6): orders from earlier sessions are void
+            if not session.is_open or order.entry_day < listing.floor.day:
+                listing.expire(order, "new_reference_price")
+
+
 def _resume(listing: Listing, collars: Collars, keep_reference: bool) -> Refusal | None:
     refusal = _check_additional_halting(listing)
     if refusal is not None:
         return refusal
+    if halting.end_interruption(listing):
+        listing.set_collars(collars, "collars_changed")
+        return None
     limits = listing.limits
     before = limits.collars
     limits.take(collars)  # on trial: the reference price has a say in the auction
@@ -99,14 +108,13 @@ def _resume(listing: Listing, collars: Collars, keep_reference: bool) -> Refusal
 
 
 def _suspend(listing: Listing, command: ChangePhase) -> None:
-    request = listing.tape.request
-    for_cancellation = request is not None and not request.denied
-    # § 21(12) voids the orders unless the decision says otherwise; § 84(3) goes on taking them.
-    orders = command.orders or ("accept" if for_cancellation else listing.floor.market.rulebook.orders.on_suspension)
-    earlier = listing.session.suspension
-    listing.session.suspension = Suspension(
-        orders, for_cancellation or (earlier is not None and earlier.for_cancellation)
-    )
+    """§ 21(12) voids the orders unless the decision, or the one that it renews, says otherwise."""
+    session, request = listing.session, listing.tape.request
+    terms = session.suspension or Suspension(listing.floor.market.rulebook.orders.on_suspension)
+    if request is not None and not request.denied:  # § 84(3)
+        terms = Suspension("accept", for_cancellation=True)
+    orders = command.orders or terms.orders
+    session.suspension = Suspension(orders, terms.for_cancellation)
     if orders == "void":
         for order in listing.orders_by_acceptance():
             listing.expire(order, "suspension")
@@ -146,6 +154,8 @@ def _check_additional_halting(listing: Listing) -> Refusal | None:
 
 
 def _check_collars(listing: Listing, collars: Collars, command: ChangeCollars | HaltDecision) -> Refusal | None:
+    if not listing.segment.collars and (collars.lower is not None or collars.upper is not None):
+        return Refusal("collars_not_offered")
     check = listing.limits.check_tick
     refusal = check(command.reference_price) or check(command.lower_collar) or check(command.upper_collar)
     if refusal is None and collars.lower is not None and collars.upper is not None and collars.lower > collars.upper:

@@ -77,7 +77,7 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
 def cancel(listing: Listing, order: Order, command: Cancel) -> Refusal | None:
     if not _same_identity(order, command.instrument, command.side):
         return Refusal("unknown_order")
-    if listing.phase == "closed":
+    if not listing.continuous and not listing.session.is_open:
         return Refusal("market_closed")
     was_booked = order.place == "book"
     listing.retire(order)

@@ -27,15 +27,21 @@ def begin(listing: Listing, price: int) -> None:
 
 
 def interrupt(listing: Listing, until: int | None) -> None:
-    """§ 6(2): the chairman halts trading, and the collars stay where they are."""
+    """§ 6(2): the chairman halts trading, or gives a halt another end. The collars stay where they are."""
     halt = listing.session.halt
-    _enter(
-        listing,
-        Halt(listing.limits.collars, 0, until) if halt is None else Halt(halt.before, 0, until),
-        "chairman",
-        None,
-    )
+    if halt is None:
+        halt = Halt(listing.limits.collars, 0, None)
+    _enter(listing, Halt(halt.before, halt.direction, until), "chairman", None)
     calls.begin(listing)
+
+
+def end_interruption(listing: Listing) -> bool:
+    """Leave a halt that no collar caused. It has no price of its own: the call ends as the next phase requires."""
+    halt = listing.session.halt
+    if halt is None or halt.direction:
+        return False
+    _leave(listing)
+    return True
 
 
 def end_basic(listing: Listing) -> bool:
@@ -71,7 +77,7 @@ def conclude(listing: Listing, result: tuple[int, int] | None, keep_reference: b
 def abandon(listing: Listing) -> None:
     """Leave a halt with no price."""
     halt = listing.session.halt
-    if halt is not None:
+    if halt is not None and not end_interruption(listing):
         listing.set_collars(halt.before, "halt_ended")
         _leave(listing)
 

@@ -19,6 +19,9 @@ from venue.units import MILLISECOND_NS
 def plan_day(listing: Listing) -> None:
     listing.session.step = -1
     _arm(listing)
+    for order in listing.orders_by_acceptance():  # § 33, § 34: the last day of an order may have had no session
+        if _ends_before(listing, order, listing.floor.day):
+            listing.expire(order, "date_reached")
 
 
 def on_schedule(listing: Listing) -> None:
@@ -34,7 +37,7 @@ def on_schedule(listing: Listing) -> None:
 
 
 def on_halt_end(listing: Listing) -> None:
-    if halting.end_basic(listing):
+    if halting.end_interruption(listing) or halting.end_basic(listing):
         settle(listing, "halt_ended")
 
 
@@ -71,8 +74,7 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
     if session.wanted != "closed" and not session.is_open:
         _open(listing)
     phase: Phase = session.wanted if session.suspension is None else "suspended"
-    # A call trades when its time is up, or when trading is to start. The chairman can also cut it short.
-    called_off = phase == "closed" and (reason != "schedule" or listing.phase != "opening_auction")
+    called_off = phase == "closed" and not _trades_at_close(listing, reason)
     if phase in ("continuous", "closed") and not listing.continuous and not called_off and not _end_call(listing):
         return
     was_in_call = listing.in_call
@@ -89,12 +91,16 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
     matching.follow_up(listing)
 
 
-def roll_reference(listing: Listing) -> None:
-    """§ 54(1): the next session's collars start from the last closing price, unless they have been set already."""
+def next_reference(listing: Listing) -> int | None:
+    """§ 54(1), (2): the next session starts from the last closing price, unless its collars have been set already."""
     session = listing.session
-    if not session.collars_ready:
-        session.opening_reference = session.closing_price or session.opening_reference
-        listing.set_collars(listing.limits.around(session.opening_reference), "last_close")
+    return listing.limits.reference if session.collars_ready else session.closing_price or session.opening_reference
+
+
+def _trades_at_close(listing: Listing, reason: str) -> bool:
+    """An auction trades when the schedule ends it, but not when the chairman or midnight cuts it short."""
+    in_time = listing.session.step < len(listing.segment.schedule)
+    return reason == "schedule" and listing.phase == "opening_auction" and in_time
 
 
 def _end_call(listing: Listing) -> bool:
@@ -118,9 +124,12 @@ def _open(listing: Listing) -> None:
     floor, session = listing.floor, listing.session
     session.is_open = True
     if session.day == floor.day:  # it reopens, and the day goes on
+        session.collars_ready = False
         return
     floor.events.append(SessionOpened(listing.symbol))
-    roll_reference(listing)
+    session.opening_reference = next_reference(listing)
+    if not session.collars_ready:
+        listing.set_collars(listing.limits.around(session.opening_reference), "last_close")
     session.day = floor.day
     session.before_opening = True
     session.collars_ready = session.opened_by_auction = session.omit_basic_halting = False
