@@ -54,9 +54,11 @@ class Calendar(Struct):
         return (at + self.offset_ns(at)) // DAY_NS
 
     def instant(self, day: int, time_ns: int = 0) -> int:
-        """When the local clock shows `time_ns` on `day`."""
+        """When the local clock first shows `time_ns` on `day`, or would have if a clock change had not skipped it."""
         local = day * DAY_NS + time_ns
-        return local - self.offset_ns(local - self.offset_ns(local))
+        before, after = self.offset_ns(local - DAY_NS), self.offset_ns(local + DAY_NS)
+        changed = self.offset_ns(local - before) == self.offset_ns(local - after) == after
+        return local - (after if changed else before)
 
     def day_end(self, day: int) -> int:
         """The last nanosecond of `day`."""

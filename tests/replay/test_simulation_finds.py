@@ -1,0 +1,32 @@
+"""Faults that the simulator found, each cut down to a few commands."""
+
+from datetime import UTC, date, datetime
+
+import pytest
+from driver import Driver
+
+from venue import Instrument, Market, load_rulebook
+from venue.commands import Clock
+from venue.events import DayStarted
+from venue.units import SECOND_NS, day_of
+
+
+def utc(text):
+    return int(datetime.fromisoformat(text).replace(tzinfo=UTC).timestamp()) * SECOND_NS
+
+
+@pytest.mark.parametrize(
+    ("zone", "day", "starts"),
+    [
+        ("America/Santiago", "2022-09-11", "2022-09-11 04:00"),  # from 24:00 at UTC-4 the clocks went to 01:00
+        ("America/Santiago", "2022-04-03", "2022-04-03 04:00"),  # from 24:00 at UTC-3 they went back to 23:00
+        ("Asia/Beirut", "2022-03-27", "2022-03-26 22:00"),  # from 24:00 at UTC+2 they went to 01:00
+        ("Asia/Amman", "2020-10-30", "2020-10-29 21:00"),  # from 01:00 at UTC+3 they went back to 00:00
+    ],
+)
+def test_a_day_starts_with_its_first_instant_where_clocks_change_at_midnight(zone, day, starts):
+    driver = Driver(Market(load_rulebook("plain"), instruments=(Instrument("ACME"),), seed=1, time_zone=zone))
+    driver.send(Clock(utc(starts) - 50_000 * SECOND_NS))
+    driver.send(Clock(utc(starts) + 50_000 * SECOND_NS))
+    started = DayStarted(day_of(date.fromisoformat(day)))
+    assert [record.command.at for record in driver.records if started in record.events] == [utc(starts)]
