@@ -1,0 +1,61 @@
+"""Makes any command a doubtful one, by giving a field another value that its type allows.
+
+It reads the command's declared types, so a new kind or a new field needs nothing here.
+"""
+
+from functools import cache
+from typing import Any
+
+from msgspec import inspect
+from msgspec.structs import replace
+
+from replay.simulation.scene import Scene
+from venue.commands import Command
+
+
+def spoil(scene: Scene, command: Command) -> Command:
+    fields = _fields(type(command))
+    if not fields:
+        return command
+    field = scene.dice.pick(fields)
+    return replace(command, **{field.name: _another(scene, field.type, getattr(command, field.name))})
+
+
+@cache
+def _fields(kind: type[Command]) -> list[inspect.Field]:
+    info = inspect.type_info(kind)
+    assert isinstance(info, inspect.StructType)
+    return [field for field in info.fields if field.name != "at"]
+
+
+def _another(scene: Scene, kind: inspect.Type, value: Any, title: str = "") -> Any:
+    dice = scene.dice
+    match kind:
+        case inspect.Metadata():
+            return _another(scene, kind.type, value, (kind.extra_json_schema or {}).get("title", ""))
+        case inspect.UnionType():
+            return _another(scene, dice.pick(kind.types), value)
+        case inspect.NoneType():
+            return None
+        case inspect.BoolType():
+            return not value
+        case inspect.LiteralType():
+            return dice.pick(sorted(kind.values, key=str))
+        case inspect.StrType():
+            symbol = dice.pick(scene.state.market.instruments).symbol
+            return dice.pick((scene.member(), symbol, scene.order_id(), "{0}[b]", "x" * (kind.max_length or 1)))
+        case inspect.IntType():
+            return _another_number(scene, kind, _typical(scene, title) if value is None else value)
+    return value
+
+
+def _another_number(scene: Scene, kind: inspect.IntType, value: int) -> int:
+    least = kind.ge or 0
+    most = kind.le if kind.le is not None else (kind.lt or 2**63) - 1
+    number = scene.dice.pick((least, most, value, value - 1, value + 1, value // 3, value * 3, value * 1_000))
+    return min(max(number, least), most)
+
+
+def _typical(scene: Scene, title: str) -> int:
+    typical = {"price": scene.last_price, "instant": scene.at, "day": scene.state.calendar.day_at(scene.at)}
+    return typical[title] if title in typical else scene.quantity()
