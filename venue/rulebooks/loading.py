@@ -12,13 +12,14 @@ from typing import Any, Final
 import msgspec
 
 from venue.reasons import REASONS
-from venue.rulebooks.schema import Fixed, Rulebook, TimeOfDay
+from venue.rulebooks.schema import Fixed, Rulebook, Segment, TimeOfDay
 from venue.units import SECOND_NS, price
 
 Table = dict[str, Any]
 
 _FOLDER: Final = Path(__file__).parent
 _MAX_LAYERS: Final = 16
+_MAX_EXPONENT: Final = 30
 _TIME: Final = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,9}))?)?")
 
 
@@ -37,11 +38,14 @@ def load_rulebook(name: str, *, folder: Path = Path()) -> Rulebook:
 
 
 def resolve(table: Table, source: str) -> Rulebook:
+    table = _with_segments_resolved(table, source)
     try:
-        rulebook = msgspec.convert(_with_segments_resolved(table, source), Rulebook, dec_hook=_from_text)
+        rulebook = msgspec.convert(table, Rulebook, dec_hook=_from_text)
     except msgspec.ValidationError as error:
         cause, _, where = str(error).partition(" - at ")
         where = where.replace("`", "").replace("$.", "")
+        if where.startswith("segments[...]"):  # msgspec leaves a table's key out of the path
+            where = where.replace("[...]", f".{_first_faulty(table['segments'])}", 1)
         raise RulebookError(f"{source}: {where}{': ' * bool(where)}{cause}") from None
     if unknown := sorted(rulebook.citations.keys() - REASONS.keys()):
         raise RulebookError(f"{source}: citations: no such reason code: {', '.join(unknown)}")
@@ -97,9 +101,19 @@ def _with_segments_resolved(table: Table, source: str) -> Table:
     return table | {"segments": resolved}
 
 
+def _first_faulty(segments: Table) -> str:
+    for name, segment in segments.items():
+        try:
+            msgspec.convert(segment, Segment, dec_hook=_from_text)
+        except msgspec.ValidationError:
+            return name
+    return "?"
+
+
 def _from_text(kind: type, value: object) -> int:
     if kind is Fixed:
-        return Fixed(price(str(value)))
+        spelt_out = isinstance(value, Decimal) and abs(value.adjusted()) <= _MAX_EXPONENT  # str() may give 1E-7
+        return Fixed(price(f"{value:f}" if spelt_out else str(value)))
     match = _TIME.fullmatch(str(value))
     if match is None:
         raise ValueError('expected a time of day such as "09:05"')
