@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cli import convert, custody, player, run, starter, starter_demo, views
+from cli import convert, custody, player, run, simulate, starter, starter_demo, views
 from cli.errors import InputError
 from cli.terminal import say, warn
 
@@ -64,6 +64,7 @@ _add("Run a day", run.run)
 _add("See what happened", views.summary, views.status, views.book, views.trades, views.top, player.replay)
 _add("Audit", views.orders, views.history, views.notes, views.log)
 _add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
+_add("Test the venue", simulate.simulate)
 
 _convert = typer.Typer(no_args_is_help=True, help="Turn other venues' data into files for run.")
 _convert.command()(_guarded(convert.lobster))
