@@ -159,8 +159,6 @@ class _Pass:
 
 
 def _json_row(text: str) -> Row:
-    if text.startswith("["):
-        raise ValueError("expected one JSON object a line, not an array; jq -c '.[]' turns one into the other")
     row = parse_json(text)
     if not isinstance(row, dict):
         raise ValueError(f"expected a JSON object, not {shown(row)}")

@@ -18,21 +18,18 @@ class Fault(NamedTuple):
     line: int | None = None
     option: str = ""  # the command-line option that settles it
 
-    @property
-    def explanation(self) -> str:
-        return f"{self.cause}, or give {self.option}" if self.option else self.cause
-
     def text(self, file_name: str) -> str:
         field = "".join(f"[{step}]" if isinstance(step, int) else f".{_cut(step, _MAX_SHOWN)}" for step in self.path)
         line = "" if self.line is None else f", line {self.line}"
-        return printable(f"{file_name}{line}{field and ', field '}{field[1:]}: {_cut(self.explanation, _MAX_CAUSE)}")
+        cause = _cut(self.cause, _MAX_CAUSE) + (f", or give {self.option}" if self.option else "")
+        return printable(f"{file_name}{line}{field and ', field '}{field[1:]}: {cause}")
 
 
 class Refusal(ValueError):
     """For faults that are several, or have a place or an option. A plain ValueError serves for a bare cause."""
 
     def __init__(self, *faults: Fault) -> None:
-        super().__init__(faults[0].explanation)
+        super().__init__(faults[0].cause)
         self.faults = faults[: MAX_FAULTS + 1]
 
 

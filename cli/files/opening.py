@@ -1,5 +1,6 @@
 """Tells JSON Lines from CSV by a file's first lines, whatever its name, and steps over its titles."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import Final, NamedTuple
@@ -9,7 +10,7 @@ from cli.files.faults import Fault, Refusal, shown
 from cli.files.tables import MAX_TITLE_ROWS, fields_named, is_header, no_header, refuse_commands_among
 from cli.files.words import trimmed
 
-_JSON_STARTS: Final = ("{", "[{", "[ {")
+_NOT_BY_LINE: Final = re.compile(r"\[\s*(?:\{|\]?$)|\{$")  # an array, or an object spread over lines
 
 
 class Opening(NamedTuple):
@@ -29,7 +30,10 @@ def read_opening(blocks: Iterator[list[bytes]]) -> Opening:
             if not text.strip(",;\t| ") or is_remark(text):
                 continue
             rest = chain([lines[index:]], blocks)
-            if text.startswith(_JSON_STARTS) or text == "[":
+            if _NOT_BY_LINE.match(text):
+                cure = "jq -c ." if text == "{" else "jq -c '.[]'"
+                raise Refusal(Fault(f"expected one JSON object a line; {cure} rewrites the file so", line=number))
+            if text.startswith("{"):
                 _refuse_json_among(above)
                 return Opening(rest, number, len(above), None)
             separator = separator_of(text)

@@ -56,7 +56,8 @@ def text(value: object, least: int, most: int | None) -> str:
         if _SURROGATE.search(value):
             raise ValueError(f"{shown(value)} holds half of a surrogate pair, which is not a character")
         if most is None or len(value) <= 4 * most:  # composing takes quadratic time, and shortens by no more than this
-            value = unicodedata.normalize("NFC", value)  # so that an ó is the same id, however a system stores it
+            # What looks the same is the same id, however a system stores an ó or a web page a space.
+            value = unicodedata.normalize("NFC", value).replace("\xa0", " ")
     if most is not None and len(value) > most:
         raise ValueError(f"{shown(value)} is longer than {most} characters")
     if len(value) < least:

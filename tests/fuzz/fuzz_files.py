@@ -7,6 +7,8 @@ cut must change nothing, and a market must read back from what `write_market` wr
 """
 
 import io
+import random
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -27,6 +29,12 @@ with atheris.instrument_imports(include=["cli", "venue.rulebooks", "venue.market
     from venue.commands import SetUp
 
 SHEET = "xl/worksheets/sheet1.xml"
+TOKEN = re.compile(rb'"[^"\n]*"|[\w.:+-]+')
+ODD_VALUES = (
+    rb"""null true [] {} [[1]] "" -0 0 1e400 1e-400 nan inf 0xff 1.000 1,200 99999999999999999999 "\ud800" "\u0000"
+    "1970-01-01T00:00:00+23:59" "2199-12-31T23:59:59-23:59" "2026-03-29T02:30:00" 0001-01-01 9999-12-31T23:59:59
+    10:00:00 "expires" "date" "command" "timer" "{" "[" """
+).split()
 OPTIONS = [
     ReadOptions(),
     ReadOptions(decimal="comma", date_order="mdy", repeated_hour="second"),
@@ -103,6 +111,17 @@ def fuzz_market(data):
             assert read_market(Path(folder, "market.toml")) == market
 
 
+def mutate(data, max_size, seed):
+    """Changed bytes seldom get past the syntax, so half of the changes swap one word or value for another."""
+    chance = random.Random(seed)
+    tokens = list(TOKEN.finditer(data))
+    if not tokens or chance.random() < 0.5:
+        return atheris.Mutate(data, max_size)
+    old = chance.choice(tokens)
+    new = chance.choice([chance.choice(tokens)[0], chance.choice(ODD_VALUES), atheris.Mutate(old[0], 40)])
+    return (data[: old.start()] + new + data[old.end() :])[:max_size]
+
+
 def workbook_parts():
     workbook = Workbook()
     workbook.active.append(["at", "command", "member", "order", "quantity", "price", "confirmed"])
@@ -127,5 +146,5 @@ if __name__ == "__main__":
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
-    atheris.Setup(sys.argv, target)
+    atheris.Setup(sys.argv, target, custom_mutator=mutate)
     atheris.Fuzz()

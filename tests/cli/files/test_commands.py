@@ -34,7 +34,7 @@ def submit(**fields):
         (order(price=0.07, stop_price=101), submit(price=70_000, stop_price=101_000_000)),
         (order(price=None, type="", agree=None), submit()),
         (order(order=7, member=" 007 "), submit(order="7", member="007")),
-        (order(order="o\u0301"), submit(order="ó")),
+        (order(order="o\u0301\xa01"), submit(order="ó 1")),
         (order(side="K", type="PKC", validity="ioc"), submit(type="market", validity="fak")),
         (order(side="Sprzedaż", type="Market To Limit"), submit(side="sell", type="market_to_limit")),
         (order(quantity="1 200", confirmed="TAK"), submit(quantity=1200, confirmed=True)),
@@ -118,6 +118,24 @@ def test_a_fault_is_named_with_its_line_and_field(files, text, error):
     assert files.error(order() * 2 + text).startswith(f"orders, line 3{error}")
 
 
+@pytest.mark.parametrize(
+    ("text", "option", "options", "command"),
+    [
+        (order(price="1,200"), "--decimal comma", {"decimal": "comma"}, submit(price=1_200_000)),
+        (order(expires="03/04/2026"), "--date-order dmy", {"date_order": "dmy"}, submit(expires_on=DAY + 11)),
+        (
+            order(expires="2026-10-25 02:00"),
+            "--repeated-hour first",
+            {"repeated_hour": "first"},
+            submit(expires_at=(DAY + 216) * 24 * HOUR),
+        ),
+    ],
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(files, text, option, options, command):
+    assert option in files.error(text)
+    assert files.read(text, **options) == [command]
+
+
 def test_every_fault_of_a_line_is_reported(files):
     errors = files.errors(order(side="up", quantity="many", member=None))
     assert [error.split(":")[0] for error in errors] == [
@@ -162,8 +180,9 @@ def test_a_first_line_cut_short_is_no_title(files):
     assert files.error(order()[20:] + order()).startswith("orders, line 1: expected a JSON object")
 
 
-def test_an_array_is_refused_with_the_cure(files):
-    assert "jq -c" in files.error(f"[{order().strip()}]")
+@pytest.mark.parametrize(("value", "indent"), [([ORDER], None), ([ORDER], 2), (ORDER, 2)])
+def test_json_that_is_not_by_line_is_refused_once_with_the_cure(files, value, indent):
+    assert "jq -c" in files.error(json.dumps(value, indent=indent))
 
 
 def test_an_empty_file_says_so(files):

@@ -46,7 +46,7 @@ def test_spellings_of_one_quantity(value):
 
 @pytest.mark.parametrize(("read", "text"), [(price, "1,200"), (quantity, "1,200"), (quantity, "1.000")])
 def test_ambiguous_numbers(read, text):
-    with pytest.raises(ValueError, match=r"ambiguous.*--decimal point or --decimal comma"):
+    with pytest.raises(ValueError, match="is ambiguous: write"):
         read(text)
 
 

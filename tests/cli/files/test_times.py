@@ -64,7 +64,7 @@ def test_summer_time():
 
 
 def test_the_repeated_hour_needs_a_choice():
-    with pytest.raises(ValueError, match=r"add \+0200 or \+0100, or give --repeated-hour"):
+    with pytest.raises(ValueError, match=r"add \+0200 or \+0100"):
         read_instant("2026-10-25 02:30", WARSAW)
     for choice, name, hour in (("first", "CEST", 0), ("second", "CET", 1)):
         expected = utc(2026, 10, 25, hour, 30)
@@ -115,7 +115,7 @@ def test_days(text, order, expected):
 
 @pytest.mark.parametrize("text", ["03/04/2026", "03-04-2026", "23.03.26"])
 def test_ambiguous_days(text):
-    with pytest.raises(ValueError, match=r"ambiguous.*--date-order"):
+    with pytest.raises(ValueError, match="is ambiguous"):
         read_day(text)
 
 
