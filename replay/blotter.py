@@ -30,6 +30,7 @@ class Ticket:
         self.remaining: int = terms.quantity
         self.shown = 0  # above 0 while it is in the book
         self.priority = 0
+        self.book_price: int | None = None  # where it shows, which in trading at last may not be its limit
 
 
 class Blotter:
@@ -41,7 +42,7 @@ class Blotter:
         ticket = self.tickets[state.number] = Ticket(state.number, state.id, instrument, state, state.entry_day)
         ticket.remaining, ticket.price, ticket.peg_limit = state.remaining, state.price, state.peg_limit
         if state.place == "book":
-            ticket.shown, ticket.priority = state.shown, state.priority
+            ticket.shown, ticket.priority, ticket.book_price = state.shown, state.priority, state.book_price
 
     def apply(self, command: Command, event: Event) -> None:
         """Events about orders that it does not hold are passed over, so a blotter may follow only some."""
@@ -52,7 +53,7 @@ class Blotter:
             accepted.validity = event.validity
         elif type(event) is Booked:
             if (ticket := tickets.get(event.number)) is not None:
-                ticket.shown, ticket.priority = event.shown, event.priority
+                ticket.shown, ticket.priority, ticket.book_price = event.shown, event.priority, event.price
         elif type(event) is Cancelled or type(event) is Expired:
             if (ticket := tickets.pop(event.number, None)) is not None:
                 ticket.remaining = ticket.shown = 0

@@ -10,13 +10,16 @@ from venue.calendar import Calendar
 from venue.commands import Command, ExtendCalendar, SetUp
 from venue.events import (
     Accepted,
+    Best,
     Booked,
     Cancelled,
     CollarsSet,
     DayStarted,
+    DynamicCollarsSet,
     Event,
     Indicated,
     InstrumentDefined,
+    Marked,
     MemberDefined,
     Modified,
     PhaseChanged,
@@ -27,12 +30,23 @@ from venue.events import (
     Traded,
     TradesCancelled,
     TradingDayChanged,
+    Uncrossed,
 )
 from venue.rulebooks.schema import Rulebook
-from venue.state import ListingState, VenueState
+from venue.state import Collars, ListingState, VenueState
 from venue.terms import Phase, Side
 
-StatusEvent = Indicated | PhaseChanged | CollarsSet | SessionOpened | SessionClosed | TradesCancelled
+StatusEvent = (
+    DynamicCollarsSet
+    | Marked
+    | Uncrossed
+    | Indicated
+    | PhaseChanged
+    | CollarsSet
+    | SessionOpened
+    | SessionClosed
+    | TradesCancelled
+)
 _ORDER_EVENTS = {Accepted, Booked, Cancelled, Modified, Rejected}  # the commonest, which concern the blotter alone
 
 
@@ -56,6 +70,10 @@ class Status:
         self.closing_price: int | None = None
         self.top: int | None = None
         self.tov: int | None = None
+        self.best: Best | None = None
+        self.dynamic = Collars()
+        self.marks: tuple[str, ...] = ()
+        self.designations: tuple[str, ...] = ()
 
     def take_price(self, price: int) -> None:
         self.last_price = price
@@ -64,13 +82,19 @@ class Status:
 
     def apply(self, event: StatusEvent) -> None:
         if isinstance(event, Indicated):
-            self.top, self.tov = event.top, event.tov
+            self.top, self.tov, self.best = event.top, event.tov, event.best
         elif isinstance(event, PhaseChanged):
             self.phase = event.phase
-            self.top = self.tov = None
+            self.top = self.tov = self.best = None
         elif isinstance(event, CollarsSet):
             self.reference_price = event.reference_price
             self.lower_collar, self.upper_collar = event.lower_collar, event.upper_collar
+        elif isinstance(event, DynamicCollarsSet):
+            self.dynamic = Collars(event.reference_price, event.lower_collar, event.upper_collar)
+        elif isinstance(event, Marked):
+            self.marks, self.designations = event.marks, event.designations
+        elif isinstance(event, Uncrossed):
+            self.closing_price = event.price if event.closing else self.closing_price
         elif isinstance(event, SessionOpened):
             self.last_price = self.opening_price = self.closing_price = None
         elif isinstance(event, SessionClosed):
@@ -102,13 +126,13 @@ class Picture:
             ticket for ticket in tickets if ticket.shown and ticket.side == side and ticket.instrument == instrument
         ]
         return sorted(
-            booked, key=lambda ticket: (ticket.price is not None, (ticket.price or 0) * sign, ticket.priority)
+            booked, key=lambda ticket: (ticket.book_price is not None, (ticket.book_price or 0) * sign, ticket.priority)
         )
 
     def depth(self, instrument: str, side: Side) -> list[Level]:
         """What the book displays, best first."""
         levels = []
-        for price, tickets in groupby(self.queue(instrument, side), key=lambda ticket: ticket.price):
+        for price, tickets in groupby(self.queue(instrument, side), key=lambda ticket: ticket.book_price):
             shown = [ticket.shown for ticket in tickets]
             levels.append(Level(price, sum(shown), len(shown)))
         return levels
@@ -163,6 +187,8 @@ class Picture:
         )
         status.last_price, status.opening_price = listing.last_price, listing.opening_price
         status.closing_price, status.top, status.tov = session.closing_price, session.top, session.tov
+        status.best, status.dynamic = session.best, listing.dynamic
+        status.marks, status.designations = tuple(session.marks), tuple(session.designations)
         for order in listing.orders:
             self.blotter.load(symbol, order)
 

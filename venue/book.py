@@ -9,9 +9,13 @@ from __future__ import annotations
 from typing import Final
 
 from venue.commands import Deal, Origin
-from venue.terms import OrderType, Place, Side, Validity
+from venue.terms import OrderType, Place, Prevention, Side, Validity
 
 UNPRICED: Final = 1 << 60
+
+# Added to a priority, to put an order behind or ahead of all others at its price in a call.
+LAST_IN_CALL: Final = 1 << 50
+FIRST_IN_CALL: Final = -(1 << 52)
 
 
 class Order:
@@ -34,6 +38,7 @@ class Order:
         self.expires_at: int | None = None
         self.origin: Origin | None = None
         self.deal: Deal | None = None
+        self.prevention: Prevention | None = None
 
         self.remaining = 0
         self.shown = 0

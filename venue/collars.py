@@ -36,17 +36,17 @@ class PriceLimits:
         self.order_factor = factor
         limits = self.collars
         if not self.segment.max_price_is_collars:
-            limits = self._around(self.reference, self.segment.order_limits, factor)
+            limits = self.within(self.reference, self.segment.order_limits, factor)
         self.lowest_order, self.highest_order = limits.lower or self.min_price, limits.upper or self.max_price
 
     def around(self, reference: int | None) -> Collars:
         """The rulebook's static collars for a reference price."""
-        return self._around(reference, self.segment.collars, ONE)
+        return self.within(reference, self.segment.collars)
 
     def dynamic_around(self, reference: int | None, factor: int = ONE) -> Collars:
-        return self._around(reference, self.segment.dynamic_collars, factor)
+        return self.within(reference, self.segment.dynamic_collars, factor)
 
-    def _around(self, reference: int | None, bands: tuple[Band, ...], factor: int) -> Collars:
+    def within(self, reference: int | None, bands: tuple[Band, ...], factor: int = ONE) -> Collars:
         """GlobalConnect § 53: on the tick, rounded inward, and never below the lowest price."""
         if reference is None or not bands:
             return Collars(reference)

@@ -10,7 +10,18 @@ from msgspec.structs import replace
 
 from venue.market import Instrument, Market, Member, PositivePrice
 from venue.rulebooks.schema import Rulebook, ScheduledPhase
-from venue.terms import ActionKind, Authority, Capacity, DealKind, OrderType, Phase, Side, SuspendedOrders, Validity
+from venue.terms import (
+    ActionKind,
+    Authority,
+    Capacity,
+    DealKind,
+    OrderType,
+    Phase,
+    Prevention,
+    Side,
+    SuspendedOrders,
+    Validity,
+)
 from venue.units import MAX_QUANTITY, ClockTime, Day, Factor, Instant, Name, Number, Price, Quantity, Text
 
 
@@ -25,6 +36,8 @@ class Origin(Struct, frozen=True, array_like=True, gc=False):
     direct_access: bool = False
     liquidity_provision: bool = False
     sponsored_access: bool = False  # a kind of direct electronic access
+    account: Name | None = None
+    clearing_code: Name | None = None
 
 
 class Deal(Struct, frozen=True, array_like=True, gc=False):
@@ -34,6 +47,7 @@ class Deal(Struct, frozen=True, array_like=True, gc=False):
     settles_on: Day | None = None
     indication: Number | None = None  # the one that it answers
     corrects: Number | None = None  # the trade that it is to replace
+    asks_permission: bool = False  # for a price outside the range
 
 
 class _Command(Struct, frozen=True, array_like=True, gc=False, forbid_unknown_fields=True, tag_field="command"):
@@ -60,6 +74,7 @@ class Submit(_Command, frozen=True, tag="submit"):
     confirmed: bool = False
     origin: Origin | None = None
     deal: Deal | None = None
+    self_trade_prevention: Prevention | None = None
 
 
 class Modify(_Command, frozen=True, tag="modify"):
@@ -166,6 +181,13 @@ class OfferSchedule(_Command, frozen=True, tag="offer_schedule"):
     lines: Annotated[tuple[tuple[Name, Side, Quantity, Quantity], ...], Meta(max_length=1_000)]
 
 
+class RequestQuote(_Command, frozen=True, tag="request_quote"):
+    member: Name
+    instrument: Name
+    quantity: Quantity | None = None
+    to: Name | None = None  # a market maker, where requests do not go to all
+
+
 class Objection(_Command, frozen=True, tag="objection"):
     """A contract note does not conform to the member's order."""
 
@@ -220,7 +242,7 @@ class ChangeCollars(_Command, frozen=True, tag="collars"):
 
 class HaltDecision(_Command, frozen=True, tag="halt_decision"):
     instrument: Name
-    decision: Literal["resume", "close"]
+    decision: Literal["resume", "close", "balance", "reject", "close_without_price"]
     reference_price: Price | None = None
     lower_collar: Price | None = None
     upper_collar: Price | None = None
@@ -363,6 +385,25 @@ class Designate(_Command, frozen=True, tag="designate"):
     reason: Text = ""
 
 
+class BlockDecision(_Command, frozen=True, tag="block_decision"):
+    """On the block trade that this order and its counterpart have asked permission for."""
+
+    member: Name
+    order: Name
+    decision: Literal["permit", "deny"]
+    by: Text = ""
+    reason: Text = ""
+
+
+class VoidOrders(_Command, frozen=True, tag="void_orders"):
+    """Cancels the open orders: all, or those of an instrument, a member, or both."""
+
+    instrument: Name | None = None
+    member: Name | None = None
+    by: Text = ""
+    reason: Text = ""
+
+
 class Invalidate(_Command, frozen=True, tag="invalidate"):
     """Voids the day's trades, or an instrument's from `since` to just before `until`."""
 
@@ -375,21 +416,25 @@ class Invalidate(_Command, frozen=True, tag="invalidate"):
 
 
 class SuspendMember(_Command, frozen=True, tag="suspend_member"):
-    """Stops a member's orders, or those of one of its clients, in one instrument or in all."""
+    """Stops a member's orders, or those of a client, an account or a clearing code, in any or one instrument."""
 
-    member: Name
+    member: Name | None = None
     client: Name | None = None
     instrument: Name | None = None
     until: Instant | None = None
     orders: Literal["keep", "void"] = "void"
+    account: Name | None = None
+    clearing_code: Name | None = None
     by: Text = ""
     reason: Text = ""
 
 
 class ReinstateMember(_Command, frozen=True, tag="reinstate_member"):
-    member: Name
+    member: Name | None = None
     client: Name | None = None
     instrument: Name | None = None
+    account: Name | None = None
+    clearing_code: Name | None = None
     by: Text = ""
     reason: Text = ""
 
@@ -428,6 +473,7 @@ class ChangeInstrument(_Command, frozen=True, tag="change_instrument"):
     min_block_value: PositivePrice | None = None
     last_day: Day | None = None
     issued: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    market_makers: tuple[Name, ...] | None = None
     from_day: Day | None = None  # the next session when left out
     orders: Literal["keep", "void"] = "void"  # at a change of tick
     by: Text = ""
@@ -518,6 +564,9 @@ Command = (
     | CorporateAction
     | IssuePrice
     | Designate
+    | RequestQuote
+    | BlockDecision
+    | VoidOrders
     | Invalidate
     | SuspendMember
     | ReinstateMember

@@ -41,7 +41,10 @@ class Rejected(_Event, frozen=True, tag="rejected"):
 
 
 class Booked(_Event, frozen=True, tag="booked"):
-    """The order, or an iceberg's new peak, shows in the book. At one price the lowest `priority` trades first."""
+    """The order, or an iceberg's new peak, shows in the book. At one price the lowest `priority` trades first.
+
+    A stop order that showed in a call leaves the book again with nothing `shown`.
+    """
 
     number: int
     shown: int
@@ -78,11 +81,11 @@ class Repriced(_Event, frozen=True, tag="repriced"):
 
 
 class Held(_Event, frozen=True, tag="held"):
-    """The rest of the order would cause a halt, and stays out of the book until it is confirmed or void."""
+    """The rest of the order would cause a halt, and stays out of the book until it is let in or void."""
 
     number: int
     quantity: int
-    until: Time
+    until: Time | None
     reason: str
     rule: str
 
@@ -159,6 +162,7 @@ class SessionOpened(_Event, frozen=True, tag="session_opened"):
 class SessionClosed(_Event, frozen=True, tag="session_closed"):
     instrument: str
     closing_price: Amount | None
+    non_transactional: bool = False
 
 
 class PhaseChanged(_Event, frozen=True, tag="phase_changed"):
@@ -314,6 +318,13 @@ class InterestEnded(_Event, frozen=True, tag="interest_ended"):
     rule: str
 
 
+class QuoteRequested(_Event, frozen=True, tag="quote_requested"):
+    instrument: str
+    member: str
+    quantity: int | None
+    to: str | None
+
+
 class CorrectionRequested(_Event, frozen=True, tag="correction_requested"):
     instrument: str
     trade: int
@@ -336,17 +347,23 @@ class MemberDefined(_Event, frozen=True, tag="member_defined"):
     details: Member
 
 
+class Reach(Struct, frozen=True, array_like=True, gc=False):
+    """The orders that fit all that is given here."""
+
+    member: str | None = None
+    client: str | None = None
+    instrument: str | None = None
+    account: str | None = None
+    clearing_code: str | None = None
+
+
 class MemberSuspended(_Event, frozen=True, tag="member_suspended"):
-    member: str
-    client: str | None
-    instrument: str | None
+    reach: Reach
     until: Time | None
 
 
 class MemberReinstated(_Event, frozen=True, tag="member_reinstated"):
-    member: str
-    client: str | None
-    instrument: str | None
+    reach: Reach
 
 
 class InstrumentDefined(_Event, frozen=True, tag="instrument_defined"):
@@ -424,6 +441,7 @@ Event = (
     | Announced
     | ActionAnnounced
     | Marked
+    | QuoteRequested
     | DynamicCollarsSet
     | ReferenceNoted
 )

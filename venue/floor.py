@@ -7,6 +7,7 @@ from venue.events import Event, Rejected
 from venue.market import Market
 from venue.rulebooks.schema import Rulebook
 from venue.state import Decisions
+from venue.terms import Prevention
 from venue.timers import EXPIRY, Timers
 from venue.units import MINUTE_NS
 
@@ -36,11 +37,15 @@ class Floor:
         self.priorities = 0
 
         self.accounts: dict[str, dict[str, Order]] = {}  # member -> the member's id -> open order
+        self.preventions: dict[str, Prevention] = {}  # by member, for those that have turned it on
         self.timed_orders: dict[int, Order] = {}  # by number, those with a timer
 
     def take_market(self, market: Market) -> None:
         self.market = market
-        self.accounts = {member.code: {} for member in market.members if not member.removed}
+        self.accounts = {
+            member.code: self.accounts.get(member.code, {}) for member in market.members if not member.removed
+        }
+        self.preventions = {member.code: mode for member in market.members if (mode := member.self_trade_prevention)}
 
     def cite(self, reason: str) -> str:
         return self.market.rulebook.cite(reason)
@@ -79,6 +84,9 @@ class Floor:
         order.expires_at = command.expires_at
         order.origin = command.origin
         order.deal = command.deal
+        order.prevention = command.self_trade_prevention
+        if self.preventions and order.prevention is None:
+            order.prevention = self.preventions.get(order.member)
         order.entry_day = self.day
         return order
 

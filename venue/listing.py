@@ -2,37 +2,20 @@
 
 from typing import Final
 
-from venue.book import Ladder, Order, by_acceptance, by_priority
+from venue.book import FIRST_IN_CALL, Ladder, Order, by_acceptance, by_priority
 from venue.cancellation.tape import Tape
-from venue.collars import PriceLimits
+from venue.collars import PriceLimits, beyond
 from venue.events import Booked, CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
-from venue.rulebooks.schema import Cancellation, Orders, Rulebook, Segment
+from venue.rulebooks.schema import Cancellation, Orders
+from venue.rules import Rules
 from venue.state import Collars, Deals, DealTrade, Session
 from venue.terms import Phase, Place
-from venue.units import HUNDRED_PERCENT, ONE
+from venue.units import ONE
 
-CALL_PHASES: Final = ("opening_call", "opening_auction", "closing_auction", "halted")
+CALL_PHASES: Final = ("opening_call", "opening_auction", "intervention", "closing_auction", "halted")
 MATCHING_PHASES: Final = ("continuous", "trading_at_last")
-
-
-class Rules:
-    """The settings that every order consults, unpacked once into what the compiler reads fastest."""
-
-    def __init__(self, rulebook: Rulebook, segment: Segment, instrument: Instrument) -> None:
-        orders = segment.orders or rulebook.orders
-        self.trading_unit: int = instrument.trading_unit
-        self.max_quantity: int | None = segment.max_quantity
-        if segment.max_issued_percent is not None and instrument.issued is not None:  # GPW Division IV § 71
-            share = instrument.issued * segment.max_issued_percent // HUNDRED_PERCENT
-            self.max_quantity = max(share, min(segment.max_issued_floor, instrument.issued))
-        self.max_value: int | None = None if segment.max_value is None else int(segment.max_value)
-        self.valued_by_price = segment.valuation == "price"
-        self.ignored_validities: set[str] = set(orders.ignored_validities)
-        self.unpriced_rest = orders.unpriced == "rest"
-        self.has_dynamic = bool(segment.dynamic_collars)
-        self.cancellable = (segment.cancellation or rulebook.cancellation) is not None
 
 
 class Listing:
@@ -56,6 +39,7 @@ class Listing:
         self.triggered: dict[int, Order] = {}  # by number, in order of triggering
         self.auction_orders: dict[int, Order] = {}  # by number, all that are valid for an auction, waiting or booked
         self.pegs: dict[int, Order] = {}  # by number, all booked
+        self.shown_stops: dict[int, Order] = {}  # by number, those that show in a call
         self.aside: dict[int, Order] = {}  # by number, those that are held back or wait for a counterparty
 
         self.session = Session(opening_reference=self.limits.reference, ever_traded=instrument.first_day is None)
@@ -100,7 +84,7 @@ class Listing:
     def offers(self, phase: str) -> bool:
         """A single-price instrument never trades continuously, and trading at last needs an auction before it."""
         scheduled = [step.phase for step in self.segment.schedule]
-        needs_schedule = phase in MATCHING_PHASES or phase == "closing_auction"
+        needs_schedule = phase in MATCHING_PHASES or phase in ("closing_auction", "intervention")
         return phase in self.floor.market.rulebook.phases and (phase in scheduled or not needs_schedule)
 
     def is_listed(self, day: int) -> bool:
@@ -179,6 +163,8 @@ class Listing:
     def book(self, order: Order, shown: int = 0) -> None:
         order.shown = shown or order.next_peak()
         order.book_price = self.price_in_book(order)
+        if self.rules.must_be_filled and order.price is None and order.type != "market_to_limit" and order.priority > 0:
+            order.priority += FIRST_IN_CALL  # ATS No. 206(2)
         self.put(order, "book")
         self.floor.events.append(Booked(order.number, order.shown, order.priority, order.book_price))
 
@@ -194,13 +180,15 @@ class Listing:
             self.side_of(order).add(order, order.book_price)
             if order.type == "peg":
                 self.pegs[order.number] = order
+            elif order.stop_price is not None:
+                self.shown_stops[order.number] = order
         elif place == "stops":
             self.ladder_of(order).add(order, order.stop_price)
         elif place == "triggered":
             self.triggered[order.number] = order
         elif place != "waiting":
             self.aside[order.number] = order
-        if order.validity == "vfa" or order.validity == "vfc":
+        if order.validity == "vfa" or order.validity == "vfc" or (order.validity == "fak" and place == "book"):
             self.auction_orders[order.number] = order
 
     def take_out(self, order: Order) -> None:
@@ -212,6 +200,8 @@ class Listing:
             self.aside.pop(order.number, None)
         if self.pegs:
             self.pegs.pop(order.number, None)
+        if self.shown_stops:
+            self.shown_stops.pop(order.number, None)
         if self.auction_orders:
             self.auction_orders.pop(order.number, None)
         order.place = "incoming"
@@ -255,6 +245,25 @@ class Listing:
         """GPW Division IV § 41. They stay where they are while one incoming order executes, so this comes after."""
         if self.rules.has_dynamic and self.limits.dynamic_reference != self.last_known_price():
             self.reset_dynamic()
+        if self.rules.follows_limit:
+            self._follow_limit()
+
+    def change_collars(self, collars: Collars) -> None:
+        """By the chairman's decision."""
+        session, before = self.session, self.limits.collars
+        if self.rules.follows_limit and session.is_open and not session.before_opening and collars != before:
+            session.former_collars = (
+                (session.former_collars or before) if collars.reference == before.reference else None
+            )
+        self.set_collars(collars, "collars_changed")
+
+    def _follow_limit(self) -> None:
+        """ATS No. 209(8)."""
+        former = self.session.former_collars
+        direction = 0 if former is None or self.last_price is None else beyond(former, self.last_price)
+        if former is not None and direction:
+            self.session.former_collars = None
+            self.set_collars(self.limits.around(former.upper if direction > 0 else former.lower), "limit_passed")
 
     def reset_dynamic(self) -> None:
         """A halt has its own dynamic collars, and a decision that abolishes the static ones abolishes these."""

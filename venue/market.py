@@ -6,6 +6,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from venue.rulebooks.schema import Rulebook, Segment
+from venue.terms import Prevention
 from venue.units import MAX_PRICE, MAX_QUANTITY, ONE, Day, Name, Text
 
 PositivePrice = Annotated[int, Meta(ge=1, le=MAX_PRICE, title="price")]
@@ -19,6 +20,7 @@ class Member(Struct, frozen=True, forbid_unknown_fields=True):
     lei: Name | None = None
     clearing_house: bool = False
     removed: bool = False
+    self_trade_prevention: Prevention | None = None  # for its orders that name none
 
 
 class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
@@ -42,6 +44,7 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
     multiplier: PositivePrice | None = None  # of a derivative
     strike: PositivePrice | None = None
     underlying: Name | None = None
+    market_makers: tuple[Name, ...] = ()  # members' codes
 
     def segment_on(self, day: int, rulebook: Rulebook) -> Segment:
         segment = rulebook.segments[self.segment]

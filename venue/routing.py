@@ -9,7 +9,7 @@ from venue.cancellation import invalidation, objections, procedure
 from venue.directory import Directory
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.negotiated import corrections, indications, offers
+from venue.negotiated import corrections, deals, indications, offers, requests
 from venue.orderbook import chairman, recollaring
 
 _ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
@@ -32,6 +32,7 @@ _ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
     commands.ReferencePrice: prices.note_reference,
     commands.InterestTable: prices.take_interest_table,
     commands.IssuePrice: corporate.take_issue_price,
+    commands.RequestQuote: requests.request_quote,
     commands.Designate: corporate.designate,
 }
 
@@ -41,6 +42,8 @@ _ON_VENUE: Final[dict[type, Callable[[Directory, Any], Refusal | None]]] = {
     commands.ChangeInstrument: instruments.change,
     commands.CorporateAction: corporate.announce,
     commands.ExchangeRate: prices.take_exchange_rate,
+    commands.VoidOrders: members.void_orders,
+    commands.BlockDecision: deals.decide,
     commands.Invalidate: invalidation.invalidate,
     commands.SuspendMember: members.suspend,
     commands.ReinstateMember: members.reinstate,

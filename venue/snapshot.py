@@ -72,7 +72,7 @@ def _capture_order(order: Order) -> OrderState:
         order.quantity, order.price, order.stop_price, order.peak, order.expires_on, order.expires_at,
         order.remaining, order.shown, order.entry_day, order.accepted, order.priority,
         order.trades_before, order.triggered_by, order.place, order.origin, order.peg_limit, order.deal, order.fills,
-        order.book_price if order.place == "book" else None,
+        order.book_price if order.place == "book" else None, order.prevention,
     )  # fmt: skip
 
 
@@ -85,5 +85,5 @@ def _restore_order(state: OrderState, instrument: str) -> Order:
     order.accepted, order.priority = state.accepted, state.priority
     order.trades_before, order.triggered_by = state.trades_before, state.triggered_by
     order.origin, order.peg_limit, order.deal, order.fills = state.origin, state.peg_limit, state.deal, state.fills
-    order.book_price = state.book_price
+    order.book_price, order.prevention = state.book_price, state.prevention
     return order

@@ -6,10 +6,10 @@ from msgspec import Struct, field
 
 from venue.calendar import Calendar
 from venue.commands import AnnounceOffer, ChangeSchedule, CorporateAction, Deal, Indicate, Origin
-from venue.events import Best, Traded
+from venue.events import Best, Reach, Traded
 from venue.market import Instrument, Market
 from venue.rulebooks.schema import Rulebook, Segment
-from venue.terms import OrderType, Phase, Place, Side, SuspendedOrders, Validity
+from venue.terms import OrderType, Phase, Place, Prevention, Side, SuspendedOrders, Validity
 from venue.units import ONE
 
 
@@ -39,6 +39,7 @@ class OrderState(Struct, array_like=True, gc=False):
     deal: Deal | None
     fills: list[int] | None
     book_price: int | None
+    prevention: Prevention | None
 
 
 class Collars(Struct, frozen=True, array_like=True):
@@ -48,7 +49,7 @@ class Collars(Struct, frozen=True, array_like=True):
 
 
 class Halt(Struct):
-    cause: Literal["static", "dynamic", "no_price", "chairman"]
+    cause: Literal["static", "dynamic", "no_price", "withheld", "chairman"]
     before: Collars  # the static ones
     direction: int  # 1 past the upper collar, -1 past the lower, 0 for the other causes
     ends_at: int | None  # None in additional halting
@@ -58,6 +59,7 @@ class Suspension(Struct):
     orders: SuspendedOrders
     for_cancellation: bool = False
     with_underlying: bool = False
+    for_interest: bool = False
 
 
 class Tally(Struct):
@@ -113,6 +115,11 @@ class Session(Struct):
     designations: list[str] = []
     unapplied_split: tuple[int, int] = (1, 1)
     offer: Offer | None = None
+    late_interest: tuple[int, int] = (0, 0)  # the first settlement day of the last table, and the day it counts from
+    former_collars: Collars | None = None  # those before the chairman's change, until a trade passes one
+    non_transactional: bool = False  # the closing price is one of the collars
+    lapsing_stops: list[int] = []  # by number, those that end with the next opening
+    trades_before_auction: int = 0
 
 
 class Print(Struct, array_like=True, gc=False):
@@ -146,7 +153,7 @@ class Request(Struct):
     applicant: str
     trades: Stretch
     consent_until: int
-    board_until: int
+    board_until: int  # 0 where the Board has no say
     consenting: list[str]
     obtained_at: int | None = None
     denied: bool = False  # only the Board can still grant it
@@ -193,9 +200,7 @@ class Deals(Struct):
 
 class Ban(Struct):
     number: int
-    member: str
-    client: str | None
-    instrument: str | None
+    reach: Reach
 
 
 class Action(Struct):

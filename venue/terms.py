@@ -21,12 +21,15 @@ ActionKind = Literal[
 ]
 Validity = Literal["day", "gtd", "gtc", "gtt", "vfa", "vfc", "fak", "fok"]
 Capacity = Literal["client", "own", "market_maker", "matched_principal"]
+Prevention = Literal["cancel_incoming", "cancel_resting", "cancel_both"]  # of a trade between one member's orders
 Authority = Literal["chairman", "board"]
 Phase = Literal[
     "closed",
     "opening_call",
     "opening_auction",
+    "intervention",
     "continuous",
+    "withheld",
     "halted",
     "closing_auction",
     "trading_at_last",

@@ -45,8 +45,8 @@ class Depth:
             self._add(counted[0], counted[1], -counted[2], -1)
         ticket = self._tickets.get(number)
         if ticket is not None and ticket.shown:
-            self._counted[number] = ticket, ticket.price, ticket.shown
-            self._add(ticket, ticket.price, ticket.shown, 1)
+            self._counted[number] = ticket, ticket.book_price, ticket.shown
+            self._add(ticket, ticket.book_price, ticket.shown, 1)
 
     def _add(self, ticket: Ticket, price: int | None, quantity: int, orders: int) -> None:
         ladder = self._ladders.get((ticket.instrument, ticket.side))

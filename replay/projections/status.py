@@ -18,6 +18,11 @@ class StatusRow(Row):
     closing_price: Decimal | None
     top: Decimal | None
     tov: int | None
+    dynamic_lower_collar: Decimal | None
+    dynamic_upper_collar: Decimal | None
+    segment: str
+    multiplier: Decimal | None
+    marks: str  # for the day, such as "bd", and then the standing designations
 
 
 def status(picture: Picture, scope: Scope) -> Iterator[StatusRow]:
@@ -26,5 +31,6 @@ def status(picture: Picture, scope: Scope) -> Iterator[StatusRow]:
             yield StatusRow(
                 symbol, now.phase, decimal(now.reference_price), decimal(now.lower_collar), decimal(now.upper_collar),
                 decimal(now.last_price), decimal(now.opening_price), decimal(now.closing_price),
-                decimal(now.top), now.tov,
+                decimal(now.top), now.tov, decimal(now.dynamic.lower), decimal(now.dynamic.upper),
+                now.terms.segment, decimal(now.terms.multiplier), " ".join(now.marks + now.designations),
             )  # fmt: skip

@@ -6,7 +6,7 @@ from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
 from replay.scope import Scope
 from venue.codec import encode
-from venue.events import Indicated
+from venue.events import Best, Indicated
 
 
 class TopRow(Row):
@@ -15,6 +15,10 @@ class TopRow(Row):
     instrument: str
     top: Decimal | None
     tov: int | None
+    bid: Decimal | None  # these four in place of a TOP, where the rulebook publishes them
+    bid_quantity: int | None
+    ask: Decimal | None
+    ask_quantity: int | None
 
 
 def top(journal: Replay, scope: Scope) -> Iterator[TopRow]:
@@ -22,5 +26,15 @@ def top(journal: Replay, scope: Scope) -> Iterator[TopRow]:
     for record in journal.search(scope, encode(Indicated.__struct_config__.tag)):
         for event in record.events:
             if type(event) is Indicated and scope.instrument in (None, event.instrument):
-                at = calendar.time_text(record.command.at)
-                yield TopRow(record.sequence, at, event.instrument, decimal(event.top), event.tov)
+                at, best = calendar.time_text(record.command.at), event.best or Best()
+                yield TopRow(
+                    record.sequence,
+                    at,
+                    event.instrument,
+                    decimal(event.top),
+                    event.tov,
+                    decimal(best.bid),
+                    best.bid_quantity,
+                    decimal(best.ask),
+                    best.ask_quantity,
+                )

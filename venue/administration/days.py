@@ -33,6 +33,7 @@ def start_day(directory: Directory) -> None:
     for listing in directory.listings:
         session.plan_day(listing)
         prices.plan_midpoint(listing)
+        prices.review_interest(listing)
     _await_day_after(floor, day)
 
 

@@ -6,6 +6,8 @@ from venue.directory import Directory
 from venue.events import Announced, ReferenceNoted
 from venue.floor import Refusal
 from venue.listing import Listing
+from venue.orderbook import chairman
+from venue.state import Suspension
 from venue.timers import MIDPOINT
 from venue.units import ONE
 
@@ -48,6 +50,7 @@ def take_interest_table(listing: Listing, command: InterestTable) -> Refusal | N
         return Refusal("interest_table_invalid")
     if par > (listing.instrument.par_value or 0):  # a par value is only ever paid down
         return Refusal("interest_table_invalid")
+    _note_arrival(listing, command)
     accruals = {day: accrual for day, accrual in listing.session.accruals.items() if day >= floor.day}
     for index, interest in enumerate(command.interest):
         accruals[command.first_day + index] = par, ratios[index] if ratios else ONE, interest
@@ -56,11 +59,34 @@ def take_interest_table(listing: Listing, command: InterestTable) -> Refusal | N
     return None
 
 
+def review_interest(listing: Listing) -> None:
+    """ATS No. 601(4): a bond whose next table is missing or came late is suspended, a day at a time."""
+    floor, session = listing.floor, listing.session
+    if listing.segment.interest_tables_by is None or not session.accruals or not listing.is_listed(floor.day):
+        return
+    settles_on, (late_from, counts_from) = listing.usual_settlement(), session.late_interest
+    missing = settles_on not in session.accruals or (settles_on >= late_from and floor.day < counts_from)
+    if missing and session.suspension is None:
+        chairman.suspend(listing, "interest_table_missing")
+        session.suspension = Suspension(listing.orders_allowed.on_suspension, for_interest=True)
+    elif not missing and session.suspension is not None and session.suspension.for_interest:
+        chairman.resume(listing, "interest_table_received")
+
+
 def take_exchange_rate(directory: Directory, command: ExchangeRate) -> Refusal | None:
     floor = directory.floor
     floor.decisions.exchange_rates[command.currency] = command.rate
     floor.events.append(Announced("exchange_rate", floor.cite("exchange_rate")))
     return None
+
+
+def _note_arrival(listing: Listing, command: InterestTable) -> None:
+    floor, session, due = listing.floor, listing.session, listing.segment.interest_tables_by
+    days = range(command.first_day, command.first_day + len(command.interest))
+    uncovered = [day for day in days if day not in session.accruals]
+    if due is not None and session.accruals and uncovered:
+        late = not floor.is_trading_day() or floor.now > floor.calendar.instant(floor.day, due)
+        session.late_interest = uncovered[0], floor.calendar.trading_day_after(floor.today(), 1 + late)
 
 
 def _note(listing: Listing, price: int, reason: str) -> None:

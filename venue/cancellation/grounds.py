@@ -51,9 +51,14 @@ def find(listings: list[Listing], command: RequestCancellation) -> Erroneous | N
 def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
     """The error lies in the order's first entry that led to a price beyond the range (§ 83)."""
     listing, deal = order.listing, order.deal
+    if not rules.offered:
+        return Refusal("cancellation_not_offered")
     if deal is not None:  # § 75(3), § 76(2), § 77(3): a block trade goes alone, and needs no range
         return Refusal("trade_is_final") if deal.final else Grounds(stretch_of(deal.at, deal.trade))
     stretches = listing.tape.stretches()
+    if rules.scope == "auction":  # ATS No. 329: the single price goes, and every trade at it
+        start = min(listing.session.trades_before_auction, stretches[-1].last_trade - 1)
+        return Grounds(summed([stretch for stretch in stretches if stretch.last_trade > start]))
     refusal = Refusal("no_recent_trade")
     for start, end in pairwise([*order.entries, listing.floor.trades]):
         earlier = [stretch for stretch in stretches if stretch.last_trade <= start]

@@ -79,6 +79,8 @@ def decide(listing: Listing, command: CancellationDecision) -> Refusal | None:
     if case is None:
         return Refusal("no_request")
     by_board = command.authority == "board"
+    if by_board and not case.board_until:
+        return Refusal("decision_not_offered")
     if floor.now > case.board_until if by_board else case.denied:  # § 81(1)
         return Refusal("decision_overdue")
     if command.decision == "deny" and not by_board:  # § 77(4)
@@ -111,7 +113,8 @@ def _publish(order: grounds.Erroneous, applicant: str, found: grounds.Grounds) -
     listing, trades = order.listing, found.trades
     floor, rules = listing.floor, _rules(listing)
     consent_until = floor.minutes_ahead(rules.consent_minutes)
-    case = Request(applicant, trades, consent_until, floor.minutes_ahead(rules.board_minutes), [applicant])
+    board_until = 0 if rules.board_minutes is None else floor.minutes_ahead(rules.board_minutes)
+    case = Request(applicant, trades, consent_until, board_until, [applicant])
     case.negotiated = order.deal is not None
     listing.tape.request = case
     if listing.session.suspension is not None and listing.session.suspension.orders == "accept":  # § 84(2)

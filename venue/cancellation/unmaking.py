@@ -25,7 +25,7 @@ def unmake(
         listing.last_price = summed(valid).last_price if valid else None
         if not session.is_open and listing.limits.reference == session.closing_price != listing.last_price:
             session.collars_ready = False  # any that were set for the next session started from a price that is gone
-        if not session.is_open or session.closing_price is not None:
+        if (not session.is_open or session.closing_price is not None) and not session.non_transactional:
             session.closing_price = listing.last_price
     floor.events.append(
         TradesCancelled(

@@ -2,8 +2,9 @@
 
 from venue.book import UNPRICED, Ladder, Order, by_acceptance
 from venue.events import Best, Indicated, Repriced, Uncrossed
+from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook import pegs
+from venue.orderbook import call_stops, pegs
 from venue.orderbook.auction import find_price
 from venue.orderbook.trading import trade
 
@@ -19,13 +20,20 @@ def begin(listing: Listing) -> None:
 
 
 def indicative(listing: Listing) -> tuple[int, int] | None:
+    """The price and volume if the call ended now."""
+    if listing.rules.stops_in_calls:
+        return call_stops.try_out(listing, every=True)[0]
     return find_price(listing.bids, listing.asks, listing.limits, listing.session.top)
 
 
 def publish(listing: Listing) -> None:
     """GlobalConnect § 12(3): TOP and TOV follow every change in the book."""
     session, rules = listing.session, listing.orders_allowed
-    result = indicative(listing)
+    if listing.rules.stops_in_calls:
+        result, stops = call_stops.try_out(listing, every=False)
+        call_stops.show(listing, stops)
+    else:
+        result = indicative(listing)
     top: int | None = None
     tov: int | None = None
     if result is not None:
@@ -42,6 +50,9 @@ def publish(listing: Listing) -> None:
 def uncross(listing: Listing, price: int, volume: int) -> None:
     """GlobalConnect § 43: both sides are paired off in priority order, an iceberg with its whole size."""
     session = listing.session
+    if listing.rules.stops_in_calls:
+        call_stops.activate(listing)
+    session.trades_before_auction = listing.floor.trades
     listing.floor.events.append(Uncrossed(listing.symbol, price, volume, session.closing))
     if session.before_opening and listing.opening_price is None:
         session.opened_by_auction = True
@@ -57,17 +68,32 @@ def uncross(listing: Listing, price: int, volume: int) -> None:
     for side in (listing.bids, listing.asks):
         if side.levels and not _first(side).shown:
             listing.show_next_peak(_first(side))
+    if listing.rules.stops_in_calls:
+        call_stops.restore_priority(listing)
 
 
 def conclude(listing: Listing, price: int | None) -> None:
     """A call has run its course, with or without a price."""
+    session, segment = listing.session, listing.segment
     end(listing, price)
-    listing.session.before_opening = listing.session.closing = False
+    for order in listing.bids.unpriced() + listing.asks.unpriced():
+        if order.type == "market_to_limit":
+            listing.expire(order, "no_auction_price")
+    if session.before_opening:
+        _lapse_stops(listing)
+        if (
+            price is None
+            and segment.system == "continuous"
+            and (segment.opening_collars or segment.halting.opening_collars)
+        ):
+            listing.set_collars(listing.limits.around(listing.limits.reference), "opening_over")  # ATS No. 209(7)
+    session.before_opening = session.closing = False
     listing.follow_last_price()
 
 
 def end(listing: Listing, price: int | None = None) -> None:
     """GlobalConnect § 36(1), § 27(6), § 28(6): what was only for the auction goes with it."""
+    call_stops.show(listing, [])
     for order in sorted(listing.auction_orders.values(), key=by_acceptance):
         if order.place == "book":
             listing.expire(order, "auction_ended")
@@ -87,10 +113,38 @@ def convert(listing: Listing, order: Order, price: int) -> None:
     listing.book(order)
 
 
-def wants_price(listing: Listing) -> bool:
-    """2025 § 60(6), § 64(6): a call cannot end without a price while a market-to-limit order needs one."""
-    orders = listing.bids.unpriced() + listing.asks.unpriced() if listing.rules.unpriced_rest else []
-    return any(order.type == "market_to_limit" for order in orders)
+def obstacle(listing: Listing, result: tuple[int, int] | None) -> Refusal | None:
+    """Why the call cannot end with this result."""
+    if result is not None and listing.limits.breach(result[0]):
+        return listing.limits.check_collars(result[0])
+    if excess(listing, result):  # ATS No. 232(1)
+        return Refusal("cannot_be_filled")
+    if result is None and listing.rules.unpriced_rest and listing.orders_allowed.without_price == "halt":
+        unpriced = listing.bids.unpriced() + listing.asks.unpriced()
+        if any(order.type == "market_to_limit" for order in unpriced):  # 2025 § 60(6), § 64(6)
+            return Refusal("no_opposite_orders")
+    return None
+
+
+def excess(listing: Listing, result: tuple[int, int] | None) -> int:
+    """1 if must-be-filled orders to buy would be left over, -1 if orders to sell, or else 0."""
+    if not listing.rules.must_be_filled:
+        return 0
+    stops = call_stops.try_out(listing, every=True)[1] if listing.rules.stops_in_calls else []
+    for side in (listing.bids, listing.asks):
+        orders = [order for order in side.unpriced() if order.type == "market"]
+        orders += [stop for stop in stops if stop.price is None and listing.side_of(stop) is side]
+        if sum(order.remaining for order in orders) > (0 if result is None else result[1]):
+            return side.sign
+    return 0
+
+
+def _lapse_stops(listing: Listing) -> None:
+    """ATS No. 223(11)."""
+    numbers, listing.session.lapsing_stops = listing.session.lapsing_stops, []
+    for order in listing.orders_by_acceptance() if numbers else []:
+        if order.number in numbers:
+            listing.expire(order, "stop_lapsed")
 
 
 def _first(side: Ladder) -> Order:

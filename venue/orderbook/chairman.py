@@ -6,7 +6,7 @@ from venue.commands import ChangePhase, HaltDecision
 from venue.directory import Directory
 from venue.floor import Refusal
 from venue.listing import MATCHING_PHASES, Listing
-from venue.orderbook import calls, halting, schedule
+from venue.orderbook import call_stops, calls, halting, schedule, withholding
 from venue.orderbook.recollaring import check_collars, overridden
 from venue.orderbook.session import may_resume, settle
 from venue.state import Collars, Halt, Suspension
@@ -37,12 +37,16 @@ def follow_underlying(directory: Directory, underlying: Listing) -> None:
             )
             listing.session.suspension = Suspension(suspension.orders, with_underlying=True)
         elif suspension is None and own is not None and own.with_underlying:
-            _change_phase(listing, ChangePhase(now, listing.symbol, "scheduled"), "underlying_resumed")
+            resume(listing, "underlying_resumed")
 
 
 def suspend(listing: Listing, reason: str) -> None:
-    """By a rule, until the chairman lifts it."""
+    """By a rule, and not by the chairman."""
     _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "suspended"), reason)
+
+
+def resume(listing: Listing, reason: str) -> None:
+    _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "scheduled"), reason)
 
 
 def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
@@ -52,15 +56,24 @@ def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
     refusal = _check_additional(halt)
     if refusal is not None:
         return refusal
-    if command.decision == "close":
-        return _close(listing)
     collars, dynamic = _collars_decided(listing, halt, command)
     refusal = (
         _check_new_reference(listing, halt, command.reference_price)
         or check_collars(listing, collars, command)
         or check_collars(listing, dynamic, command)
-        or _resume(listing, collars, dynamic, command.reference_price is not None)
     )
+    if refusal is not None:
+        return refusal
+    if halt.cause == "withheld":
+        refusal = withholding.decide(listing, command, collars)
+    elif command.decision == "resume":
+        refusal = _resume(listing, collars, dynamic, command.reference_price is not None)
+    elif command.decision == "close" or (
+        command.decision == "close_without_price" and listing.segment.halting.close_without_price
+    ):
+        return _close(listing, command.decision == "close")
+    else:
+        return Refusal("decision_not_offered")
     if refusal is None:
         settle(listing, "halt_ended")
     return refusal
@@ -93,16 +106,32 @@ def _change_phase(listing: Listing, command: ChangePhase, reason: str) -> Refusa
     return None
 
 
-def _close(listing: Listing) -> Refusal | None:
+def _close(listing: Listing, announces_price: bool) -> Refusal | None:
     """§ 62(11)(3); GPW Division IV § 59(11)(4) and the 2025 § 64(4)(c) announce the last price as the closing one."""
-    session = listing.session
-    in_auction = session.before_opening or session.closing
-    allowed = in_auction or listing.segment.halting.close == "always"
+    session, rule = listing.session, listing.segment.halting.close
+    allowed = session.before_opening or session.closing or rule != "in_auction"
     if not allowed and session.wanted != "closed":
         return Refusal("close_not_allowed")
-    if allowed and not session.before_opening:
+    reason = "chairman"
+    if rule != "non_transactional" and allowed and not session.before_opening:
         session.closing_price = listing.last_known_price()
-    return _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "closed"), "chairman")
+    elif rule == "non_transactional" and announces_price and _announce_non_transactional(listing):
+        reason = "non_transactional_price"
+    return _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "closed"), reason)
+
+
+def _announce_non_transactional(listing: Listing) -> bool:
+    """ATS No. 229(b), 231(b), 232: the upper collar for an excess of buy orders, the lower for one of sell orders."""
+    session, collars = listing.session, listing.limits.collars
+    result = calls.indicative(listing)
+    direction = calls.excess(listing, result) or (0 if result is None else listing.limits.breach(result[0]))
+    price = None if not direction else collars.upper if direction > 0 else collars.lower
+    if price is None:
+        return False
+    session.closing_price, session.non_transactional = price, True
+    stops = [order for order in listing.orders_by_acceptance() if order.stop_price is not None]
+    session.lapsing_stops = [stop.number for stop in stops if call_stops.reaches(price, stop)]
+    return True
 
 
 def _collars_decided(listing: Listing, halt: Halt, command: HaltDecision) -> tuple[Collars, Collars]:
@@ -120,18 +149,16 @@ def _collars_decided(listing: Listing, halt: Halt, command: HaltDecision) -> tup
 
 def _resume(listing: Listing, collars: Collars, dynamic: Collars, keep_reference: bool) -> Refusal | None:
     if halting.end_interruption(listing):
-        listing.set_collars(collars, "collars_changed")
+        listing.change_collars(collars)
         return None
     limits = listing.limits
     before = limits.collars, limits.dynamic
     limits.take(collars, dynamic)  # on trial: the reference price has a say in the auction
     result = calls.indicative(listing)
-    refusal = None if result is None else limits.check_collars(result[0])
+    refusal = calls.obstacle(listing, result)
     limits.take(before[0], before[1])
-    if result is None and calls.wants_price(listing):
-        refusal = Refusal("no_opposite_orders")
     if refusal is None:
-        listing.set_collars(collars, "collars_changed")
+        listing.change_collars(collars)
         listing.set_dynamic(dynamic)
         halting.conclude(listing, result, keep_reference)
     return refusal
@@ -163,6 +190,8 @@ def _check_phase(listing: Listing, command: ChangePhase) -> Refusal | None:
         return Refusal("time_invalid")
     if phase == "suspended":
         return None
+    if listing.phase == "withheld" and phase != "closed":
+        return Refusal("trading_withheld")
     if not may_resume(listing):
         return Refusal("resumption_too_early", None, session.resume_from if session.resume_from > floor.now else None)
     if phase not in ("scheduled", "closed") and not (floor.is_trading_day() and listing.is_listed(floor.day)):

@@ -1,24 +1,31 @@
 """Whether an order may enter the book on its terms. A submitted order and a modified one pass the same checks."""
 
+from typing import Final
+
 from venue.book import Order
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import pegs
+from venue.terms import OrderType
 from venue.units import SECOND_NS
 from venue.valuation import min_iceberg_value, order_value
+
+_NOT_OPEN: Final = {"suspended": "instrument_suspended", "withheld": "trading_withheld"}
 
 
 def check_open(listing: Listing) -> Refusal | None:
     if listing.continuous or listing.in_call:
         return None
-    return Refusal("instrument_suspended" if listing.phase == "suspended" else "market_closed")
+    return Refusal(_NOT_OPEN.get(listing.phase, "market_closed"))
 
 
 def check_terms(listing: Listing, order: Order, iceberg_quantity: int, confirmed: bool) -> Refusal | None:
     limits = listing.limits
     refusal = (
         _check_combination(listing, order)
+        or (_check_role(listing, order) if listing.rules.has_roles else None)
         or _check_prices_given(order)
+        or (None if listing.fixed_price is None else _check_at_last(listing, order))
         or check_origin(order)
         or limits.check_tick(order.price)
         or limits.check_tick(order.stop_price)
@@ -108,11 +115,38 @@ def _check_combination(listing: Listing, order: Order) -> Refusal | None:
     if order.deal is not None:
         return Refusal("condition_not_offered")
     if order.peak is not None and (
-        order.type not in listing.orders_allowed.iceberg_types
-        or order.validity not in listing.combinations.get("iceberg", set())
+        order.type not in _iceberg_types(listing) or order.validity not in listing.combinations.get("iceberg", set())
     ):
         return Refusal("combination_not_allowed")
     return None if order.validity in validities else Refusal("combination_not_allowed")
+
+
+def _iceberg_types(listing: Listing) -> tuple[OrderType, ...]:
+    orders = listing.orders_allowed
+    return orders.iceberg_types_in_calls or orders.iceberg_types if listing.in_call else orders.iceberg_types
+
+
+def is_makers(listing: Listing, order: Order) -> bool:
+    """It says so, or it comes from one of the instrument's market makers and is not for a client."""
+    origin = order.origin
+    if origin is not None and origin.capacity != "own":
+        return origin.capacity == "market_maker"
+    return order.member in listing.instrument.market_makers
+
+
+def _check_role(listing: Listing, order: Order) -> Refusal | None:
+    """ATS No. 226(1), 406, 408."""
+    orders, by_maker = listing.orders_allowed, is_makers(listing, order)
+    if by_maker and orders.others is not None and order.member not in listing.instrument.market_makers:
+        return Refusal("not_a_market_maker")
+    table = orders.makers if by_maker else orders.others
+    return None if table is None or order.validity in table.get(order.type, ()) else Refusal("role_not_allowed")
+
+
+def _check_at_last(listing: Listing, order: Order) -> Refusal | None:
+    """ATS No. 207(3), (9)."""
+    differs = listing.orders_allowed.at_last_price == "equal" and order.price != listing.fixed_price
+    return Refusal("price_not_at_last", order.price, listing.fixed_price) if differs else None
 
 
 def _check_prices_given(order: Order) -> Refusal | None:

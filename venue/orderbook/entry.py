@@ -5,8 +5,16 @@ from venue.commands import Submit
 from venue.events import Accepted, Cancelled
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook import calls, matching, pegs
-from venue.orderbook.checks import check_book, check_expiry, check_min_quantity, check_open, check_stop, check_terms
+from venue.orderbook import calls, matching, pegs, self_trades
+from venue.orderbook.checks import (
+    check_book,
+    check_expiry,
+    check_min_quantity,
+    check_open,
+    check_stop,
+    check_terms,
+    is_makers,
+)
 
 
 def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
@@ -20,6 +28,10 @@ def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None
     confirmed = _confirmed_by(listing, order) if listing.aside else None
     if in_use is not None and in_use is not confirmed:
         return Refusal("duplicate_order")
+    if listing.in_call and listing.phase == "intervention":
+        return Refusal("intervention_only")
+    if listing.rules.has_roles and listing.orders_allowed.makers_never_self_trade and is_makers(listing, order):
+        order.prevention = order.prevention or "cancel_incoming"  # ATS No. 226(2)
     min_quantity = command.min_quantity
     refusal = (
         check_open(listing)
@@ -44,8 +56,13 @@ def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None
 def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
     if order.stop_price is not None:
         listing.put(order, "stops")
+        if listing.in_call and listing.rules.stops_in_calls:
+            calls.publish(listing)
     elif listing.joins_call(order):
-        listing.book(order)
+        if order.prevention is not None:
+            self_trades.clear_call(listing, order)
+        if order.remaining:
+            listing.book(order)
         calls.publish(listing)
         return
     elif order.validity == "vfa" or order.validity == "vfc":  # § 36(2)
@@ -62,7 +79,9 @@ def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
 def cancel(listing: Listing, order: Order) -> Refusal | None:
     if not listing.continuous and not listing.session.is_open:
         return Refusal("market_closed")
-    was_booked = order.place == "book"
+    if not listing.continuous and listing.phase in ("withheld", "intervention"):  # ATS No. 201a(2), 227(2)
+        return Refusal("trading_withheld" if listing.phase == "withheld" else "intervention_only")
+    was_booked = _counts_in_book(listing, order)
     listing.retire(order)
     listing.floor.events.append(Cancelled(order.number, order.remaining))
     if was_booked:
@@ -71,7 +90,7 @@ def cancel(listing: Listing, order: Order) -> Refusal | None:
 
 
 def void(listing: Listing, orders: list[Order], reason: str) -> None:
-    any_booked = any(order.place == "book" for order in orders)
+    any_booked = any(_counts_in_book(listing, order) for order in orders)
     for order in orders:
         listing.expire(order, reason)
     if any_booked:
@@ -83,6 +102,10 @@ def book_changed(listing: Listing) -> None:
         calls.publish(listing)
     elif listing.pegs:
         pegs.follow(listing)
+
+
+def _counts_in_book(listing: Listing, order: Order) -> bool:
+    return order.place == "book" or (order.place == "stops" and listing.rules.stops_in_calls)
 
 
 def _confirmed_by(listing: Listing, order: Order) -> Order | None:

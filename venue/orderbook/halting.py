@@ -5,6 +5,7 @@ kind has a basic step of fixed length, and then if need be an additional one tha
 """
 
 from venue.collars import beyond
+from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import calls
 from venue.state import Collars, Halt, Tally
@@ -12,16 +13,38 @@ from venue.timers import HALT
 from venue.units import SECOND_NS
 
 
-def begin(listing: Listing, price: int | None) -> None:
-    """`price` is the one beyond a collar, or None if a call has none and cannot end without."""
+def begin(listing: Listing, obstacle: Refusal) -> None:
+    """`obstacle` is what keeps an order or a call from trading: a price beyond a collar, or the want of any."""
     limits = listing.limits
+    price = obstacle.given
     if price is None:
-        _enter(listing, Halt("no_price", limits.collars, 0, None), "no_opposite_orders", None)
+        _enter(listing, Halt("no_price", limits.collars, 0, None), obstacle.reason, None)
     elif beyond(limits.collars, price):  # GPW Division IV § 57(3): the static collars come first
         _begin_static(listing, price)
     else:
         _begin_dynamic(listing, price)
+    wider = listing.segment.halting.opening_collars
+    if wider and listing.session.before_opening:  # ATS No. 210(3), (4)
+        listing.set_collars(limits.within(limits.reference, wider), "opening_collars")
     calls.begin(listing)
+
+
+def withhold(listing: Listing, obstacle: Refusal) -> None:
+    """ATS No. 227: nothing moves until the organiser decides."""
+    price = obstacle.given
+    listing.session.halt = Halt(
+        "withheld", listing.limits.collars, 0 if price is None else listing.limits.breach(price), None
+    )
+    listing.announce_phase("withheld", obstacle.reason if price is None else "collar_exceeded", None, price)
+
+
+def balance(listing: Listing) -> None:
+    """ATS No. 228(1)."""
+    halt = listing.session.halt
+    assert halt is not None
+    _enter(
+        listing, Halt("static" if halt.direction else "no_price", halt.before, halt.direction, None), "balancing", None
+    )
 
 
 def interrupt(listing: Listing, until: int | None) -> None:
@@ -46,10 +69,11 @@ def end_basic(listing: Listing) -> bool:
     assert halt is not None
     result = calls.indicative(listing)
     price = None if result is None else result[0]
-    if price is not None and halt.cause == "dynamic" and beyond(listing.limits.collars, price):
-        begin(listing, price)
+    obstacle = calls.obstacle(listing, result)
+    if obstacle is not None and price is not None and halt.cause == "dynamic" and beyond(listing.limits.collars, price):
+        begin(listing, obstacle)
         return False
-    if calls.wants_price(listing) if price is None else listing.limits.breach(price):
+    if obstacle is not None:
         _tally(listing, halt).omit_basic = True
         reason = "additional_dynamic_halting" if halt.cause == "dynamic" else "additional_halting"
         _enter(listing, Halt(halt.cause, halt.before, halt.direction, None), reason, price)
@@ -89,6 +113,9 @@ def abandon(listing: Listing) -> None:
     if halt is not None:
         if halt.cause == "static" and listing.segment.halting.restores_reference:
             listing.set_collars(halt.before, "halt_ended")
+        for order in list(listing.aside.values()) if halt.cause == "withheld" else []:
+            if order.place == "held":
+                listing.expire(order, "organiser_rejected")
         _leave(listing)
 
 

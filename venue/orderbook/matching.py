@@ -2,8 +2,9 @@
 
 from venue.book import UNPRICED, Ladder, Level, Order, by_acceptance
 from venue.events import Held
+from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook import calls, halting, pegs
+from venue.orderbook import calls, halting, pegs, self_trades
 from venue.orderbook.trading import compact_tape, trade
 from venue.units import SECOND_NS
 
@@ -11,15 +12,27 @@ from venue.units import SECOND_NS
 def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
     opposite = listing.asks if incoming.is_buy else listing.bids
     worst = _worst_rank(listing, opposite, incoming)
-    if incoming.validity == "fok" and not _can_fill(listing, opposite, worst, incoming, incoming.remaining):
+    if incoming.validity == "fok" and _look_ahead(listing, opposite, worst, incoming)[0] < incoming.remaining:
         listing.expire(incoming, "fill_or_kill")
-    elif min_quantity and not _can_fill(listing, opposite, worst, incoming, min_quantity):  # 2025 § 39(3)
+    elif min_quantity and _look_ahead(listing, opposite, worst, incoming)[0] < min_quantity:  # 2025 § 39(3)
         listing.expire(incoming, "min_quantity_unmet")
-    else:
+    elif not (listing.rules.withholds and _withhold(listing, incoming)):
         blocked = _sweep(listing, opposite, worst, incoming)
         if incoming.remaining:
-            _leave_rest(listing, incoming, blocked)
+            _leave_rest(listing, incoming, blocked, worst * opposite.sign)
         listing.follow_last_price()
+
+
+def obstacle(listing: Listing, incoming: Order) -> Refusal | None:
+    """ATS No. 227(1): why the order cannot be let in."""
+    if incoming.validity == "fak" or incoming.validity == "fok":
+        return None
+    opposite = listing.asks if incoming.is_buy else listing.bids
+    available, blocked = _look_ahead(listing, opposite, _worst_rank(listing, opposite, incoming), incoming)
+    if blocked is not None:
+        return listing.limits.check_collars(blocked)
+    unfilled = listing.rules.must_be_filled and incoming.type == "market" and available < incoming.remaining
+    return Refusal("cannot_be_filled") if unfilled else None
 
 
 def follow_up(listing: Listing) -> None:
@@ -50,18 +63,29 @@ def _enter_stop(listing: Listing, stop: Order) -> None:
         calls.publish(listing)
 
 
-def _leave_rest(listing: Listing, incoming: Order, blocked: int | None) -> None:
+def _leave_rest(listing: Listing, incoming: Order, blocked: int | None, limit: int) -> None:
     if incoming.validity == "fak":  # GlobalConnect § 37(3): void, and so no halt
         listing.expire(incoming, "fill_and_kill")
     elif incoming.price is None and not listing.rules.unpriced_rest:  # § 27(3), § 28(3)
         listing.expire(incoming, "unpriced_remainder")
     elif blocked is not None:
         _await_halt(listing, incoming)
-        halting.begin(listing, blocked)
-    elif incoming.type == "market_to_limit" and listing.last_price is not None:  # 2025 § 28(3)
-        calls.convert(listing, incoming, listing.last_price)
+        halting.begin(listing, Refusal("price_outside_collars", blocked))
+    elif incoming.type == "market_to_limit":  # 2025 § 28(3)
+        calls.convert(listing, incoming, limit)
     else:
         listing.book(incoming)
+
+
+def _withhold(listing: Listing, incoming: Order) -> bool:
+    found = obstacle(listing, incoming)
+    if found is not None:
+        listing.put(incoming, "held")
+        listing.floor.events.append(
+            Held(incoming.number, incoming.remaining, None, "order_withheld", listing.floor.cite("order_withheld"))
+        )
+        halting.withhold(listing, found)
+    return found is not None
 
 
 def _await_halt(listing: Listing, incoming: Order) -> None:
@@ -102,14 +126,21 @@ def _price_at(listing: Listing, opposite: Ladder, level: Level, incoming: Order)
     return rank * opposite.sign
 
 
-def _can_fill(listing: Listing, opposite: Ladder, worst: int, incoming: Order, quantity: int) -> bool:
+def _look_ahead(listing: Listing, opposite: Ladder, worst: int, incoming: Order) -> tuple[int, int | None]:
+    """What `_sweep` would do: how much there is to take, and the price at which a collar would stop it."""
+    available = 0
+    goes_on = True
     for level in reversed(opposite.levels):
-        if level.rank < worst or listing.limits.breach(_price_at(listing, opposite, level, incoming)):
+        if not goes_on or available >= incoming.remaining or level.rank < worst:
             break
-        quantity -= level.total
-        if quantity <= 0:
-            return True
-    return False
+        price = _price_at(listing, opposite, level, incoming)
+        if listing.limits.breach(price):
+            return available, price
+        quantity, goes_on = (
+            (level.total, True) if incoming.prevention is None else self_trades.reachable(level, incoming)
+        )
+        available += quantity
+    return available, None
 
 
 def _sweep(listing: Listing, opposite: Ladder, worst: int, incoming: Order) -> int | None:
@@ -131,15 +162,20 @@ def _take_level(listing: Listing, level: Level, price: int, incoming: Order) -> 
     resting = level.first
     while resting is not None and incoming.remaining:
         behind = resting.behind
-        _take(listing, incoming, resting, price, resting.shown)
-        if resting.remaining and not resting.shown:
-            icebergs.append(resting)
+        if incoming.prevention is not None and resting.member == incoming.member:
+            self_trades.prevent(listing, incoming, resting)
+        else:
+            _take(listing, incoming, resting, price, resting.shown)
+            if resting.remaining and not resting.shown:
+                icebergs.append(resting)
         resting = behind
     if not icebergs:
         return
     icebergs.sort(key=by_acceptance)
     for iceberg in icebergs:
-        if incoming.remaining:
+        if (
+            incoming.remaining and not listing.rules.peak_by_peak
+        ):  # by ATS No. 224 the sweep meets the new peaks instead
             _take(listing, incoming, iceberg, price, iceberg.remaining)
     for iceberg in icebergs:
         if iceberg.remaining:

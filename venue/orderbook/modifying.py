@@ -25,7 +25,8 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     keeps_priority = _keeps_priority(listing, order, changed)
     immediate = changed.validity == "fak" or changed.validity == "fok"
     moves = not keeps_priority or (
-        changed.validity != order.validity and (immediate or changed.validity == "vfa")  # it leaves, with its priority
+        changed.validity != order.validity
+        and (immediate or changed.validity == "vfa" or order.validity == "fak")  # it leaves, with its priority
     )
     if changed.price != order.price or changed.stop_price != order.stop_price or changed.quantity > order.quantity:
         order.trades_before = floor.trades  # the error behind a request to cancel trades may lie in these new terms
@@ -39,7 +40,8 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
         order.accepted = order.priority = floor.next_priority()
     if moves:
         enter(listing, order)
-    if was_booked and listing.in_call and (not moves or order.place != "book"):
+    waits = order.place == "stops" and listing.rules.stops_in_calls  # where even a stop can move the price
+    if listing.in_call and (was_booked or waits) and (not moves or (order.place != "book" and not waits)):
         calls.publish(listing)
     return None
 
@@ -48,6 +50,12 @@ def _with_changes(listing: Listing, order: Order, command: Modify) -> Order:
     """A new type or validity drops the terms that only the old one had."""
     changed = Order(order.number, order.member, order.id, order.instrument, order.side)
     kind = changed.type = command.type or order.type
+    if (
+        command.stop_price is not None
+        and kind == "limit"
+        and listing.floor.market.rulebook.modification.stop_price_stays
+    ):
+        kind = changed.type = "stop_limit"  # ATS No. 223(10), 225(2)(d)
     validity = command.validity or order.validity
     changed.validity = "day" if validity in listing.rules.ignored_validities else validity
     changed.entry_day = order.entry_day
@@ -80,11 +88,25 @@ def _check_changes(listing: Listing, order: Order, changed: Order, command: Modi
         only_date = changed.validity == "gtd" and order.validity == "gtd"
         if not only_date and listing.floor.market.rulebook.modification.validity == "date_only":  # § 51(9)
             return Refusal("validity_fixed")
+    loses_stop = changed.stop_price is None and (order.stop_price is not None or order.triggered_by > 0)
+    if loses_stop and listing.floor.market.rulebook.modification.stop_price_stays:
+        return Refusal("stop_price_needed")
+    if listing.in_call and listing.phase == "intervention" and not _intervenes(listing, order, changed):
+        return Refusal("intervention_only")
     if command.min_quantity is not None:  # Appendix 2
         return Refusal("condition_not_offered")
     if changed.remaining <= 0:
         return Refusal("not_above_filled", changed.quantity, order.quantity - order.remaining)
     return None
+
+
+def _intervenes(listing: Listing, order: Order, changed: Order) -> bool:
+    """ATS No. 201a(3), 302(5)."""
+    side = listing.side_of(order)
+    rest = [[each.type, each.validity, each.stop_price, each.peak, each.expires_on] for each in (order, changed)]
+    return (
+        rest[0] == rest[1] and changed.quantity >= order.quantity and side.rank(changed.price) >= side.rank(order.price)
+    )
 
 
 def _check(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
@@ -116,14 +138,19 @@ def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
         return False
     if order.validity == "vfa" and changed.validity != "vfa":
         return False
+    if listing.fixed_price is not None and listing.orders_allowed.at_last_renews_priority:  # ATS No. 327(2)
+        return False
+    if listing.rules.must_be_filled and changed.type != order.type:  # ATS No. 225(2)(c)
+        return False
     if order.peak is None and changed.quantity > order.quantity:
         return False
     if changed.peak == order.peak:
         return True
-    if changed.peak is None or listing.floor.market.rulebook.modification.peak_loses_priority == "when_changed":
+    rule = listing.floor.market.rulebook.modification.peak_loses_priority
+    if changed.peak is None or rule == "when_changed":
         return False
-    # 2025 § 51(3)(a), (g): raised, or set above what is left of the peak on display.
-    return order.peak is None or changed.peak <= (order.shown or order.peak)
+    # ATS No. 225(2)(a); by the 2025 § 51(3)(a), (g), also if it is set above what is left of the peak on display.
+    return order.peak is None or changed.peak <= ((order.shown if rule == "when_above_displayed" else 0) or order.peak)
 
 
 def _take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: bool) -> None:

@@ -18,12 +18,13 @@ def open_session(listing: Listing) -> None:
     floor.events.append(SessionOpened(listing.symbol))
     session.opening_reference = next_reference(listing)
     if not session.collars_ready:
-        listing.set_collars(listing.limits.around(session.opening_reference), "last_close")
+        bands = listing.segment.opening_collars or listing.segment.collars
+        listing.set_collars(listing.limits.within(session.opening_reference, bands), "last_close")
     session.day = floor.day
     session.before_opening = True
-    session.collars_ready = session.opened_by_auction = session.closing = False
+    session.collars_ready = session.opened_by_auction = session.closing = session.non_transactional = False
     session.static_tally, session.dynamic_tally = Tally(), Tally()
-    session.closing_price = session.auction_price = session.given_reference = None
+    session.closing_price = session.auction_price = session.given_reference = session.former_collars = None
     listing.opening_price = listing.last_price = None
     listing.reset_dynamic()
     listing.tape = Tape()
@@ -36,14 +37,16 @@ def close_session(listing: Listing) -> None:
     for order in listing.orders_by_acceptance():
         if order.place == "deal":  # negotiated trades keep their own hours
             continue
-        lasts = (order.validity == "gtd" or order.validity == "gtc") and order.place != "held"
+        awaits_auction = order.validity == "fak" and order.place == "book"  # in the next day's call, ATS No. 215(2)
+        lasts = (order.validity == "gtd" or order.validity == "gtc" or awaits_auction) and order.place != "held"
         reason = _ended_by(listing, order, next_day) if lasts else "day_ended"  # GlobalConnect § 32, § 35, § 36(1)
         if reason is not None:
             listing.expire(order, reason)
-    session.closing_price = listing.last_price or session.closing_price  # § 58, or the one that was announced
+    if not session.non_transactional:
+        session.closing_price = listing.last_price or session.closing_price  # § 58, or the one that was announced
     session.closed_at = floor.now
     session.order_factor = None
-    floor.events.append(SessionClosed(listing.symbol, session.closing_price))
+    floor.events.append(SessionClosed(listing.symbol, session.closing_price, session.non_transactional))
     redefining.take_next_terms(listing, next_day)
 
 

@@ -19,7 +19,7 @@ def change_collars(listing: Listing, command: ChangeCollars) -> Refusal | None:
     if refusal is not None:
         return refusal
     session.collars_ready = not session.is_open
-    listing.set_collars(collars, "collars_changed")
+    listing.change_collars(collars)
     if command.reference_price is not None:
         _adopt_reference(listing)
     if session.is_open:

@@ -65,14 +65,16 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         return
     if session.wanted != "closed" and not session.is_open:
         overnight.open_session(listing)
-    if _call_is_due(listing, reason) and not _end_call(listing):
+    call_ends = _call_is_due(listing, reason)
+    if call_ends and not _end_call(listing):
         return
     if session.wanted == "trading_at_last" and session.suspension is None:
         _prepare_trading_at_last(listing)
     closing = session.wanted == "closed" and session.is_open
     session.is_open = session.wanted != "closed"
     phase: Phase = session.wanted if session.suspension is None else "suspended"
-    if phase != listing.phase or until is not None or listing.in_call != listing.collects(phase):
+    restarts = call_ends and listing.in_call  # even the same phase is then a new call
+    if phase != listing.phase or restarts or until is not None or listing.in_call != listing.collects(phase):
         _enter(listing, phase, reason, until)
     if closing:
         overnight.close_session(listing)
@@ -85,8 +87,9 @@ def _call_is_due(listing: Listing, reason: str) -> bool:
     if session.suspension is not None:
         return False
     if session.wanted in MATCHING_PHASES:
-        return not listing.continuous
-    ends_auction = listing.phase in ("opening_auction", "closing_auction") and session.wanted != listing.phase
+        return not listing.continuous and listing.phase != "withheld"
+    in_auction = listing.phase in ("opening_auction", "intervention", "closing_auction")
+    ends_auction = in_auction and session.wanted not in (listing.phase, "intervention")
     return ends_auction and reason == "schedule" and not schedule.is_midnight(listing)
 
 
@@ -94,8 +97,9 @@ def _end_call(listing: Listing) -> bool:
     """Trade whatever is crossed. Returns False if that starts a halt instead (§ 62(1)(1))."""
     result = calls.indicative(listing)
     price = None if result is None else result[0]
-    if calls.wants_price(listing) if price is None else listing.limits.breach(price):
-        halting.begin(listing, price)
+    obstacle = calls.obstacle(listing, result)
+    if obstacle is not None:
+        halting.begin(listing, obstacle)
         return False
     if result is not None:
         calls.uncross(listing, result[0], result[1])
@@ -117,7 +121,10 @@ def _prepare_trading_at_last(listing: Listing) -> None:
 
 
 def _enter(listing: Listing, phase: Phase, reason: str, until: int | None) -> None:
-    session, was_in_call = listing.session, listing.in_call
+    session = listing.session
+    ends_call = listing.in_call and not (
+        listing.phase == "opening_call" and phase == "closed"
+    )  # that one goes on tomorrow
     next_single_price = phase == "opening_auction" and listing.segment.system == "single_price"
     session.closing = phase == "closing_auction"
     if session.closing or next_single_price:
@@ -127,7 +134,7 @@ def _enter(listing: Listing, phase: Phase, reason: str, until: int | None) -> No
         listing.set_collars(listing.limits.around(listing.last_price), "last_single_price")
     if listing.in_call:
         calls.begin(listing)
-    elif was_in_call:
+    elif ends_call:
         calls.end(listing)
     if phase == "suspended":
         pegs.void_all(listing)

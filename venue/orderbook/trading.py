@@ -79,15 +79,19 @@ def _trigger_stops(listing: Listing, price: int) -> None:
         if stop is None:
             return
         listing.take_out(stop)
-        stop.stop_price = None
-        if stop.price is None:  # § 29(5)
-            stop.type = "market"
-            stop.validity = stop.validity if listing.rules.unpriced_rest else "fak"
-        else:
-            stop.type = "limit"
-            stop.triggered_by = listing.floor.sequence
         listing.put(stop, "triggered")
-        listing.floor.events.append(Triggered(stop.number, stop.validity))
+        trigger(listing, stop)
+
+
+def trigger(listing: Listing, stop: Order) -> None:
+    stop.stop_price = None
+    if stop.price is None:  # § 29(5)
+        stop.type = "market"
+        stop.validity = stop.validity if listing.rules.unpriced_rest else "fak"
+    else:
+        stop.type = "limit"
+        stop.triggered_by = listing.floor.sequence
+    listing.floor.events.append(Triggered(stop.number, stop.validity))
 
 
 def _first_reached(stops: Ladder, price: int) -> Order | None:

@@ -32,7 +32,7 @@ def _require_rising(name: str, values: list[Fixed] | list[TimeOfDay]) -> None:
 
 
 ScheduledPhase = Literal[
-    "closed", "opening_call", "opening_auction", "continuous", "closing_auction", "trading_at_last"
+    "closed", "opening_call", "opening_auction", "intervention", "continuous", "closing_auction", "trading_at_last"
 ]
 
 
@@ -93,8 +93,18 @@ class Halting(Settings, frozen=True):
     restores_reference: bool = True  # a price within the old collars brings them back
     hold_remainder_seconds: Count = 0  # above 0, the rest of the order that caused the halt stays out of the book
     stops_join: bool = False  # stops that it triggered enter the halt, instead of waiting for its end
-    close: Literal["in_auction", "always"] = "in_auction"  # when the chairman may end it by closing
+    withholds: bool = False  # the order that would cause it does not trade at all, and all waits for a decision
+    opening_collars: Bands = ()  # those of a halt at the opening, where they are wider
+    reference_follows_limit: bool = (
+        False  # after collars are changed, a trade beyond the old one makes that the reference
+    )
+    # When the chairman may end it by closing: in an auction, always, or always and at the collar that was exceeded.
+    close: Literal["in_auction", "always", "non_transactional"] = "in_auction"
+    close_without_price: bool = False  # closing is also allowed without announcing that collar
     new_reference: Literal["any", "exceeded_collar"] = "any"  # what the chairman may resume with
+
+    def __post_init__(self) -> None:
+        _check_bands("opening_collars", self.opening_collars)
 
 
 class Crosses(Settings, frozen=True):
@@ -105,6 +115,15 @@ class Crosses(Settings, frozen=True):
     after_first_trade: bool = False
 
 
+class Permission(Settings, frozen=True):
+    """For a block trade whose price lies too far from the market's."""
+
+    asked_by: TimeOfDay
+    decided_by: TimeOfDay
+    same_day_asked_by: TimeOfDay
+    same_day_decided_by: TimeOfDay
+
+
 class Blocks(Settings, frozen=True):
     opens: TimeOfDay
     closes: TimeOfDay
@@ -113,11 +132,14 @@ class Blocks(Settings, frozen=True):
         None  # the same with a liquid market, where that differs; 0 if it must have its own
     )
     min_quantity: Count = 0
-    measured_from: Literal["last_price", "reference"] = "last_price"
+    measured_from: Literal["last_price", "last_close", "reference"] = "last_price"
     difference: Bands = ()  # how far the price may lie from that; with none, as far as the static collars
     after_session: TimeOfDay | None = None  # orders still open then are void
     difference_after_session: Bands = ()  # where that differs
     last_day_closes: TimeOfDay | None = None
+    same_day_closes: TimeOfDay | None = None  # for a trade that settles on its own day
+    foreign_same_day_closes: TimeOfDay | None = None
+    permission: Permission | None = None
     after_first_trade: bool = True
     own_ticks: bool = False  # prices are on the instrument's ticks, and not on that of negotiated trades
     settles_same_day: bool = False
@@ -161,13 +183,25 @@ class Orders(Settings, frozen=True):
     continuous: Combinations = {}
     call: Combinations = {}
     at_last: Combinations | None = None  # those of continuous trading when left out
+    makers: Combinations | None = None  # what a market maker's orders must fit as well
+    others: Combinations | None = None  # and what everyone else's must
+    makers_never_self_trade: bool = False
     ignored_validities: tuple[Validity, ...] = ()
     max_validity_days: Count | None = None
     iceberg_types: tuple[OrderType, ...] = ("limit",)
+    iceberg_types_in_calls: tuple[OrderType, ...] | None = None  # where they differ
+    refill: Literal["hidden_in_one_piece", "peak_by_peak"] = "hidden_in_one_piece"
     min_quantity_types: tuple[OrderType, ...] = ()
     min_peak_units: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] = 1
     confirmation: bool = False  # a confirmed order may pass the segment's maxima
     unpriced: Literal["void", "rest"] = "void"  # what becomes of the rest of an order with no limit
+    must_be_filled: bool = False  # a market order trades in full or stops trading, and in a call it comes first
+    without_price: Literal["halt", "void"] = (
+        "halt"  # when a market-to-limit order that would rest gets no auction price
+    )
+    stops_in_calls: bool = False  # the indicative price brings stops into a call
+    at_last_price: Literal["or_better", "equal"] = "or_better"
+    at_last_renews_priority: bool = False  # any modification in trading at last loses it
     published_tov: Literal["total", "displayed"] = "total"
     publish_top: Literal["on_every_change", "when_it_changes"] = "on_every_change"
     publish_best_without_top: bool = False
@@ -177,8 +211,9 @@ class Orders(Settings, frozen=True):
 
 class Modification(Settings, frozen=True):
     interchangeable_types: tuple[OrderType, ...] = ()
+    stop_price_stays: bool = False  # it cannot be removed, and a triggered order needs a new one
     validity: Literal["date_only", "any"] = "date_only"
-    peak_loses_priority: Literal["when_changed", "when_raised"] = "when_changed"
+    peak_loses_priority: Literal["when_changed", "when_raised", "when_above_displayed"] = "when_changed"
     iceberg_value: Literal["total", "remaining"] = "total"  # what must reach the minimum at a new size or price
 
 
@@ -195,6 +230,7 @@ class Negotiated(Settings, frozen=True):
     max_settlement_days: Count
     order_minutes: Count | None = None  # an unanswered order is void after this, or else when the hours end
     indications: bool = False  # of interest, and with them buy-in and sell-out trades
+    final: bool = False  # no trade can be cancelled
     final_outside_session: bool = False  # a trade made while the session is closed cannot be cancelled
     corrections: Corrections | None = None
 
@@ -208,8 +244,10 @@ class Cancellation(Settings, frozen=True):
     request_minutes: Count
     consent_minutes: Count
     decision_minutes: Count
-    board_minutes: Count
     resume_minutes: Count
+    board_minutes: Count | None = None  # for the Board to cancel without consent, where it can
+    offered: bool = True
+    scope: Literal["since_entry", "auction"] = "since_entry"  # which trades go with the erroneous order's
     range_percent: Fixed | None = None  # a trade nearer than this to the last price cannot be cancelled
     range_of_dynamic_collars: Fixed | None = None  # or than this many times their width, where there are any
     objection_minutes: Count | None = None
@@ -248,6 +286,7 @@ class Segment(Settings, frozen=True):
     in_currency: dict[Name, Minima] = {}
 
     collars: Bands = ()
+    opening_collars: Bands = ()  # until the opening price, where they differ
     halting: Halting = Halting()
     dynamic_collars: Bands = ()
     dynamic_halting: DynamicHalting = DynamicHalting()
@@ -255,6 +294,9 @@ class Segment(Settings, frozen=True):
     crosses: Crosses | None = None
     blocks: Blocks | None = None
     offers: Offers | None = None
+    quote_requests: Literal["to_all", "to_a_maker"] | None = None
+    interest_tables_by: TimeOfDay | None = None  # a bond is suspended unless its table came by this time the day before
+    published_levels: Annotated[int, Meta(ge=1)] | None = None  # how much of the depth is public
     # The rulebook's own tables of these names apply unless the segment has its own, which a file lays over them.
     orders: Orders | None = None
     cancellation: Cancellation | None = None
@@ -263,7 +305,7 @@ class Segment(Settings, frozen=True):
         check_schedule(self.schedule)
         if self.auction_weekday is not None:
             check_schedule(self.other_days)
-        for name in ("order_limits", "collars", "dynamic_collars", "ticks"):
+        for name in ("order_limits", "collars", "opening_collars", "dynamic_collars", "ticks"):
             _check_bands(name, getattr(self, name))
         if not all(step.tick for step in self.ticks) or any(
             upper.start % lower.tick or upper.start % upper.tick for lower, upper in pairwise(self.ticks)

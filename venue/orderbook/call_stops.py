@@ -1,0 +1,104 @@
+"""Stop orders that take part in a call, by its indicative price (ATS No. 206(3), 223(5), (7)).
+
+While the call runs, a stop only shows, and it hides again if the price draws back. It is triggered when the
+price is determined.
+"""
+
+from venue.book import LAST_IN_CALL, Order
+from venue.events import Booked
+from venue.listing import Listing
+from venue.orderbook.auction import find_price
+from venue.orderbook.trading import trigger
+
+Result = tuple[int, int] | None
+
+
+def try_out(listing: Listing, every: bool) -> tuple[Result, list[Order]]:
+    """The price with the stops that it reaches: `every` one, or those that move it. The book is left as it was."""
+    shown = list(listing.shown_stops.values())
+    for stop in shown:
+        listing.side_of(stop).remove(stop)
+    waiting = sorted(listing.buy_stops.orders() + listing.sell_stops.orders() + shown, key=_by_activation)
+    joined: list[Order] = []
+    stand_ins: list[Order] = []
+    result = _price(listing)
+    index = 0
+    while result is not None and index < len(waiting):
+        stop = waiting[index]
+        index += 1
+        if reaches(result[0], stop):
+            stand_in = _stand_in(listing, stop)
+            moved = _price(listing)
+            if every or moved is None or moved[0] != result[0]:
+                joined.append(waiting.pop(index - 1))
+                stand_ins.append(stand_in)
+                result, index = moved, 0
+            else:
+                listing.side_of(stand_in).remove(stand_in)
+    for stand_in in stand_ins:
+        listing.side_of(stand_in).remove(stand_in)
+    for stop in shown:
+        listing.side_of(stop).add(stop, stop.book_price)
+    return result, joined
+
+
+def show(listing: Listing, stops: list[Order]) -> None:
+    """Make these, and no others, the stops on display."""
+    for stop in sorted(listing.shown_stops.values(), key=_by_activation):
+        if stop not in stops:
+            listing.take_out(stop)
+            stop.priority = stop.accepted
+            listing.put(stop, "stops")
+            listing.floor.events.append(Booked(stop.number, 0, stop.priority, None))
+    for stop in stops:
+        if stop.place == "stops":
+            listing.take_out(stop)
+            stop.priority = stop.accepted + LAST_IN_CALL
+            listing.book(stop)
+
+
+def activate(listing: Listing) -> None:
+    """The price is being determined."""
+    stops = try_out(listing, every=True)[1]
+    show(listing, [])
+    for stop in stops:
+        listing.take_out(stop)
+        trigger(listing, stop)
+        stop.accepted = listing.floor.next_priority()
+        stop.priority = stop.accepted + LAST_IN_CALL
+        stop.trades_before = listing.floor.trades
+        listing.book(stop)
+
+
+def restore_priority(listing: Listing) -> None:
+    """No. 223(9): after the auction, what is left of them ranks by the time of activation."""
+    for side in (listing.bids, listing.asks):
+        for order in side.orders():
+            if order.priority > LAST_IN_CALL:
+                shown = order.shown
+                listing.take_out(order)
+                order.priority = order.accepted
+                listing.book(order, shown)
+
+
+def _price(listing: Listing) -> Result:
+    return find_price(listing.bids, listing.asks, listing.limits, listing.session.top)
+
+
+def reaches(price: int, stop: Order) -> bool:
+    stop_price = stop.stop_price or 0
+    return price >= stop_price if stop.is_buy else price <= stop_price
+
+
+def _by_activation(stop: Order) -> tuple[bool, int, int]:
+    """No. 223(8)."""
+    stop_price = stop.stop_price or 0
+    return not stop.is_buy, stop_price if stop.is_buy else -stop_price, stop.accepted
+
+
+def _stand_in(listing: Listing, stop: Order) -> Order:
+    order = Order(stop.number, stop.member, stop.id, stop.instrument, stop.side)
+    order.remaining = stop.remaining
+    order.priority = 2 * LAST_IN_CALL
+    listing.side_of(order).add(order, stop.price)
+    return order
