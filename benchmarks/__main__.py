@@ -4,7 +4,6 @@ import os
 import platform
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from statistics import median
@@ -14,8 +13,8 @@ from typing import Final, NamedTuple
 import on_liquibook
 import on_matching_engine
 import on_venue
-from measure import Result, Trade
-from workload import COMMANDS_PER_COMMIT, Step, Workload
+from measure import Result, Run, Trade, measure
+from workload import COMMANDS_PER_COMMIT, Workload
 
 import venue.machine
 
@@ -25,7 +24,7 @@ BASELINE: Final = "matching-engine"
 class Contest(NamedTuple):
     task: str
     engine: str
-    run: Callable[[list[Step], Path], Result]
+    run: Run
     against: str  # the baseline's task that it is measured against
 
 
@@ -70,7 +69,7 @@ def main() -> None:
         print(f"Round {number} of {options.rounds}", file=sys.stderr)
         with TemporaryDirectory(prefix="venue-bench-", dir=options.folder) as folder:
             for contest in CONTESTS:
-                results[contest].append(contest.run(workload.steps, Path(folder)))
+                results[contest].append(measure(contest.run, workload.steps, Path(folder)))
                 referee.check(contest, results[contest][-1])
     _print_setting(options, workload, len(referee.trades or ()))
     _print_table(results, options.commands)
@@ -116,4 +115,5 @@ def _print_table(results: dict[Contest, list[Result]], commands: int) -> None:
         print(row(contest.task, contest.engine, f"{cpu_rate:,.0f}", *ratio, f"{wall_rate:,.0f}", stored).rstrip())
 
 
-main()
+if __name__ == "__main__":
+    main()

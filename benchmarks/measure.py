@@ -1,12 +1,20 @@
-"""What one timed run gives back."""
+"""One timed run, in a process of its own, so that it inherits no heap that another engine has fragmented."""
 
 import gc
 import resource
 import time
-from collections.abc import Iterable
+from array import array
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import batched, chain
+from multiprocessing import get_context
 from pathlib import Path
-from typing import Self
+from typing import Final, Self
+
+from workload import Step
+
+_WARM_UP_COMMANDS: Final = 2_000
 
 Trade = tuple[int, int, int, int]  # the lower order number, the higher, cents, quantity
 
@@ -34,6 +42,21 @@ class Result:
     trades: list[Trade] | None = None  # must be the same in every run
     state: str | None = None  # a digest, which must be the same in every run of one engine
     stored_bytes: int | None = None
+
+
+Run = Callable[[list[Step], Path], Result]
+
+
+def measure(run: Run, steps: list[Step], folder: Path) -> Result:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(_warm_up_and_run, run, array("q", chain.from_iterable(steps)), folder).result()
+
+
+def _warm_up_and_run(run: Run, numbers: Iterable[int], folder: Path) -> Result:
+    steps = list(map(Step._make, batched(numbers, len(Step._fields))))
+    (folder / "warm-up").mkdir(exist_ok=True)
+    run(steps[:_WARM_UP_COMMANDS], folder / "warm-up")
+    return run(steps, folder)
 
 
 def comparable(trades: Iterable[tuple[int, int, int, int]]) -> list[Trade]:

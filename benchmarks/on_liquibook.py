@@ -25,7 +25,7 @@ class _Listener(OrderListener):
 
 
 def in_memory(steps: list[Step], folder: Path) -> Result:
-    rows = [(kind, order, is_buy, cents, quantity) for kind, _, order, is_buy, cents, quantity in steps]
+    rows = [(kind, order, bool(is_buy), cents, quantity) for kind, _, order, is_buy, cents, quantity in steps]
     # It numbers orders itself, in the order in which they are made.
     numbers = dict(
         enumerate((step.order for step in steps if step.kind != CANCEL), SimpleOrder(True, 1, 1).order_id_ + 1)
