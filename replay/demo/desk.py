@@ -46,7 +46,7 @@ class Stock:
         self.character = character
         self.symbol = instrument.symbol
         self.segment = market.rulebook.segments[instrument.segment]
-        self.ticks = Ticks(market.rulebook, instrument)
+        self.ticks = Ticks(market.rulebook, market.rulebook.segments[instrument.segment], instrument)
         self.status = status
         self.worth = instrument.reference_price or 0
         self.excited = False  # news is out, and everyone acts faster

@@ -95,7 +95,7 @@ def erroneous_order(desk: Desk, stock: Stock) -> Actor:
     if rules is None or not stock.continuous:
         return
     last = stock.status.last_price or stock.worth
-    beyond_range = last - last * rules.range_percent // HUNDRED_PERCENT - last // 50
+    beyond_range = last - last * (rules.range_percent or 0) // HUNDRED_PERCENT - last // 50
     bargain = max(stock.ticks.floor(beyond_range), stock.status.lower_collar or 0)
     seller = taker(desk, stock, "sell", bargain)
     desk.submit(broker(desk, but=seller), stock, "buy", stock.quantity_worth(stock.character.order_value), bargain)

@@ -1,6 +1,6 @@
 """One order's whole life. A member can use an id again, so the rows carry the venue's number for the order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from journal import Record
 from replay.blotter import Blotter, Ticket
@@ -11,6 +11,7 @@ from replay.reader import Replay
 from replay.scope import Scope
 from venue.calendar import Calendar
 from venue.codec import encode
+from venue.commands import Command, submitted
 from venue.events import Accepted, Booked, Event, Expired, Modified, Rejected, Traded, TradesCancelled
 from venue.units import NEVER
 
@@ -39,13 +40,15 @@ class _Story:
 
     def rows(self, record: Record, takes_new: bool) -> Iterator[HistoryRow]:
         command, tickets = record.command, self._blotter.tickets
-        named = takes_new and (getattr(command, "member", None), getattr(command, "order", None)) == self._name
+        legs = [takes_new and name == self._name for name in _orders_named(command)]
         for event in record.events:
             if isinstance(event, Traded):
                 yield from self._trade(record, event)
             elif isinstance(event, TradesCancelled):
                 yield from self._cancellation(record, event)
-            elif getattr(event, "number", None) in tickets or (named and tag(event) in _ANSWERS):
+            elif getattr(event, "number", None) in tickets or (
+                tag(event) in _ANSWERS and legs[getattr(event, "leg", 0)]
+            ):
                 number = getattr(event, "number", None)
                 ticket = tickets.get(number or 0)
                 self._blotter.apply(command, event)
@@ -56,20 +59,15 @@ class _Story:
         for ticket in [tickets[number] for number in (trade.buy_number, trade.sell_number) if number in tickets]:
             self._blotter.apply(record.command, trade)
             self._fills.append((ticket, trade))
-            how = (
-                "in an auction"
-                if trade.aggressor is None
-                else "incoming"
-                if trade.aggressor == ticket.side
-                else "resting"
-            )
+            role = "incoming" if trade.aggressor == ticket.side else "resting"
+            how = f"as a {trade.kind}" if trade.kind != "book" else role if trade.aggressor else "in an auction"
             other = trade.sell_member if ticket.side == "buy" else trade.buy_member
             detail = f"trade {trade.trade}: {trade.quantity} @ {decimal(trade.price)} with {other}, {how}"
             yield self._row(record, trade, ticket.number, ticket, detail, trade)
 
     def _cancellation(self, record: Record, event: TradesCancelled) -> Iterator[HistoryRow]:
         for ticket, trade in list(self._fills):
-            if trade.instrument == event.instrument and event.first_trade <= trade.trade <= event.last_trade:
+            if event.covers(trade):
                 self._fills.remove((ticket, trade))
                 detail = f"trade {trade.trade} cancelled: {explain_reason(event, self._calendar)} ({event.rule})"
                 yield self._row(record, event, ticket.number, ticket, detail, trade)
@@ -112,14 +110,18 @@ class _Story:
 _ANSWERS = ("accepted", "rejected", "cancellation_requested")
 
 
+def _orders_named(command: Command) -> list[tuple[str, str]]:
+    """Each as its member and id, in the order of the command's legs."""
+    named: Sequence[Command] = submitted(command) or [command]
+    return [(getattr(each, "member", ""), getattr(each, "order", "")) for each in named]
+
+
 def history(
     journal: Replay, scope: Scope, member: str, order: str, submitted_until: int = NEVER
 ) -> Iterator[HistoryRow]:
     story = _Story(member, order, journal.calendar)
-    named = (
-        record for record in journal.search(scope, encode(order)) if getattr(record.command, "order", None) == order
-    )
-    first = next((record for record in named if getattr(record.command, "member", None) == member), None)
+    mentions = journal.search(scope, encode(order))
+    first = next((record for record in mentions if (member, order) in _orders_named(record.command)), None)
     if first is not None:
         for record in journal.search(scope._replace(since=first.command.at)):
             yield from story.rows(record, record.command.at <= submitted_until)

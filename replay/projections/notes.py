@@ -31,11 +31,13 @@ class NoteRow(Row):
     order_date: str
     capacity: str  # (9): the activity type indicator
     client: str | None
-    amount: Decimal
+    amount: Decimal | None  # None for a bond whose interest is not known
     currency: str
     settlement_date: str
     status: str
     kind: str
+    settlement_price: Decimal | None  # of one bond or contract
+    interest: Decimal | None  # the part of that which has accrued
 
 
 def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
@@ -59,6 +61,9 @@ def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str) -> NoteR
         picture.instruments[trade.instrument].terms,
     )
     day, origin = calendar.day_at(picture.at), ticket.origin or Origin()
+    worth, days = trade.worth, rulebook.segments[instrument.segment].settlement_days
+    known = worth is None or worth.complete
+    settles_on = trade.settles_on or calendar.trading_day_after(day, rulebook.settlement_days if days is None else days)
     return NoteRow(
         trade=trade.trade,
         date=date_of(day).isoformat(),
@@ -74,11 +79,11 @@ def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str) -> NoteR
         order_date=date_of(ticket.entry_day).isoformat(),
         capacity=origin.capacity,
         client=origin.client,
-        amount=decimal(divide_half_up(trade.price * trade.quantity, _CENT) * _CENT),  # § 70
+        amount=decimal(divide_half_up(trade.value, _CENT) * _CENT) if known else None,  # § 70
         currency=instrument.currency or rulebook.currency,
-        settlement_date=date_of(
-            trade.settles_on or calendar.trading_day_after(day, rulebook.settlement_days)
-        ).isoformat(),
+        settlement_date=date_of(settles_on).isoformat(),
         status=status,
         kind=trade.kind,
+        settlement_price=decimal(worth.unit_value) if worth and known else None,
+        interest=decimal(worth.interest) if worth else None,
     )

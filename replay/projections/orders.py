@@ -87,7 +87,8 @@ class _Follower:
         elif isinstance(event, Cancelled) and (fate := self._open.pop(event.number, None)):
             fate.status = "cancelled"
         elif isinstance(event, Expired) and (fate := self._open.pop(event.number, None)):
-            fate.status, fate.reason, fate.rule = "expired", event.reason, event.rule
+            fate.status = "rejected" if event.reason == "organiser_rejected" else "expired"  # ATS No. 228(2)(b)
+            fate.reason, fate.rule = event.reason, event.rule
 
     def _fill(self, number: int, trade: Traded) -> None:
         if fate := self._open.get(number):

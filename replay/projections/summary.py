@@ -26,7 +26,7 @@ class SummaryRow(Row):
     trades: int
     cancelled_trades: int
     halts: int
-    block_volume: int  # block and buy-in trades are outside the figures above
+    block_volume: int  # negotiated trades are outside the figures above
     block_turnover: Decimal
 
 
@@ -38,18 +38,20 @@ class Figures:
         self.close: int | None = None
         self.volume = self.turnover = self.trades = self.cancelled_trades = self.halts = 0
         self.block_volume = self.block_turnover = 0
+        self._weighted = 0
         self._halted = False
 
     def add_trade(self, trade: Traded, cancelled: bool) -> None:
         price, quantity = trade.price, trade.quantity
         if cancelled:
             self.cancelled_trades += 1
-        elif trade.kind in ("block", "buy_in"):
+        elif trade.negotiated:
             self.block_volume += quantity
-            self.block_turnover += price * quantity
+            self.block_turnover += trade.value
         else:
             self.volume += quantity
-            self.turnover += price * quantity
+            self.turnover += trade.value
+            self._weighted += price * quantity
             self.trades += 1
         if trade.sets_price and not cancelled:
             self.open = self.open or price
@@ -57,12 +59,12 @@ class Figures:
 
     def add_phase(self, event: PhaseChanged) -> None:
         """Additional halting goes on from basic halting, and is not another halt."""
-        halted = event.phase == "halted"
+        halted = event.phase in ("halted", "withheld")
         self.halts += halted and not self._halted
         self._halted = halted
 
     def row(self, day: int, instrument: str) -> SummaryRow:
-        vwap = divide_half_up(self.turnover, self.volume * _VWAP_STEP) * _VWAP_STEP if self.volume else None
+        vwap = divide_half_up(self._weighted, self.volume * _VWAP_STEP) * _VWAP_STEP if self.volume else None
         return SummaryRow(
             date_of(day).isoformat(), instrument,
             decimal(self.open), decimal(self.high), decimal(self.low), decimal(self.close), decimal(vwap),

@@ -14,6 +14,10 @@ OrderNamer = Callable[[int], str]
 
 _SLOT = re.compile(r"\{(given|limit):(\w+)\}")
 
+_REACH = (
+    "orders[ of {member}][ for client {client}][ on account {account}][ cleared by {clearing_code}][ in {instrument}]"
+)
+
 # Each is filled in from the event's fields. A part in [brackets] is left out if a field in it has no value.
 _EVENTS = {
     "accepted": "accepted as order {number}",
@@ -29,16 +33,16 @@ _EVENTS = {
     "session_closed": "{instrument} closes[ at {closing_price}]",
     "phase_changed": "{instrument} is {phase}[ until {until}][, at a price of {price}]: {why}",
     "collars_set": "{instrument} reference {reference_price}[, lower collar {lower_collar}][, upper {upper_collar}]: {why}",  # noqa: E501
-    "indicated": "{instrument} TOP {top}[, TOV {tov}]",
+    "indicated": "{instrument} TOP {top}[, TOV {tov}][, best bid {bid_quantity} @ {bid}][, best offer {ask_quantity} @ {ask}]",
     "uncrossed": "{instrument} auction: {quantity} trade at {price}",
-    "cancellation_requested": "{instrument} trades {first_trade} to {last_trade} may be cancelled: the range was "
-    "{range_low} to {range_high}, and consent is due by {consent_until}",
+    "cancellation_requested": "{instrument} trades {first_trade} to {last_trade} may be cancelled:"
+    "[ the range was {range_low} to {range_high}, and] consent is due by {consent_until}",
     "consent_counted": "{instrument} consent: {consenting_members} of {members} members, with {consenting_volume} of "
     "{volume} in volume; {verdict}",
     "consent_extended": "{instrument} consent is now due by {consent_until}",
     "cancellation_dropped": "{instrument} trades stand: {why}",
     "repriced": "{order} is priced at {price}: {why}",
-    "held": "{order} has {quantity} held back until {until}: {why}",
+    "held": "{order} has {quantity} held back[ until {until}]: {why}",
     "objected": "{member} objects to the contract note of trade {trade}",
     "objection_decided": "trade {trade}: {why}",
     "interest_shown": "indication {indication}: [{member} would ]{side}[ {quantity}] {instrument}[ @ {price}], {kind}",
@@ -46,11 +50,16 @@ _EVENTS = {
     "correction_requested": "{member} asks to correct trade {trade}; the parties' requests match: {matched}",
     "correction_decided": "trade {trade}: {why}[; the new orders are due by {until}]",
     "member_defined": "member {code} is defined",
-    "member_suspended": "orders of {member}[ for client {client}][ in {instrument}] are suspended[ until {until}]",
-    "member_reinstated": "orders of {member}[ for client {client}][ in {instrument}] are accepted again",
+    "member_suspended": _REACH + " are suspended[ until {until}]",
+    "member_reinstated": _REACH + " are accepted again",
     "instrument_defined": "{instrument} trades on the terms given",
     "rulebook_adopted": "the rulebook is {rulebook}",
     "trading_day_changed": "{day} is a trading day: {open}",
+    "quote_requested": "{member} asks[ {to}] for a quote in[ {quantity}] {instrument}",
+    "dynamic_collars_set": "{instrument} dynamic collars {lower_collar}[ to {upper_collar}]",
+    "reference_noted": "{instrument} starts its next session from {price}: {why}",
+    "action_announced": "{instrument} {kind} takes effect on {day}",
+    "marked": "{instrument} is marked {labels}: {why}",
     "announced": "{why}",
     "trades_cancelled": "{instrument} trades {first_trade} to {last_trade} cancelled: {why}",
 }
@@ -86,6 +95,7 @@ def describe_event(event: Event, calendar: Calendar, name_order: OrderNamer = "o
         fields["rulebook"] = event.rulebook.name
     if "reason" in fields:
         fields["why"] = f"{explain_reason(event, calendar)} ({fields['rule']})"
+    fields["labels"] = " ".join([*fields.get("marks", ()), *fields.get("designations", ())]) or None
     fields["priority"] = "kept" if fields.get("priority_kept") else "lost"
     fields["verdict"] = "enough" if fields.get("obtained") else "not enough"
     for name in _TIME_FIELDS:
@@ -115,7 +125,7 @@ def short_time(iso: str) -> str:
 
 def _fill(template: str, fields: Fields) -> str:
     def keep(part: re.Match[str]) -> str:
-        return part[1] if all(fields[name] is not None for name in re.findall(r"\{(\w+)\}", part[1])) else ""
+        return part[1] if all(fields.get(name) is not None for name in re.findall(r"\{(\w+)\}", part[1])) else ""
 
     return _OPTIONAL.sub(keep, template).format_map({name: _plain(value) for name, value in fields.items()})
 

@@ -33,7 +33,7 @@ class Scene:
         self.symbol = listing.instrument.symbol
         self.rulebook = state.market.rulebook
         self.segment = self.rulebook.segments[listing.instrument.segment]
-        self.ticks = Ticks(self.rulebook, listing.instrument)
+        self.ticks = Ticks(self.rulebook, self.rulebook.segments[listing.instrument.segment], listing.instrument)
         self.last_price = listing.last_price or listing.collars.reference or self.on_tick(10 * ONE)
 
     @property

@@ -56,8 +56,12 @@ def driver():
     return Driver(market())
 
 
+def modified(quantity, priority_kept, shown):
+    return Modified(1, quantity, priority_kept, shown, quantity, "limit", "day", HUNDRED, None, None, None, None, None)
+
+
 def test_a_partial_fill_and_a_cancel(driver):
-    assert driver.send(buy("a", 10, HUNDRED)) == [Accepted(1, "day"), Booked(1, shown=10, priority=1)]
+    assert driver.send(buy("a", 10, HUNDRED)) == [Accepted(1, "day"), Booked(1, shown=10, priority=1, price=HUNDRED)]
     assert driver.send(sell("b", 4, price("99"))) == [
         Accepted(2, "day"),
         Traded(1, "X", HUNDRED, 4, "sell", 1, "A", "a", 2, "B", "b"),
@@ -74,10 +78,10 @@ def test_a_rejected_order_takes_a_number(driver):
 
 def test_only_an_order_that_loses_priority_is_booked_again(driver):
     driver.send(buy("a", 10, HUNDRED))
-    assert driver.send(Modify(TEN, "A", "a", quantity=8)) == [Modified(1, remaining=8, priority_kept=True)]
+    assert driver.send(Modify(TEN, "A", "a", quantity=8)) == [modified(8, priority_kept=True, shown=8)]
     assert driver.send(Modify(TEN, "A", "a", quantity=9)) == [
-        Modified(1, remaining=9, priority_kept=False),
-        Booked(1, shown=9, priority=2),
+        modified(9, priority_kept=False, shown=0),
+        Booked(1, shown=9, priority=2, price=HUNDRED),
     ]
 
 
@@ -87,7 +91,7 @@ def test_an_iceberg_trades_its_peak_then_its_hidden_volume_and_shows_a_new_peak(
         Accepted(2, "day"),
         Traded(1, "X", HUNDRED, 100, "buy", 2, "A", "a", 1, "B", "i"),
         Traded(2, "X", HUNDRED, 150, "buy", 2, "A", "a", 1, "B", "i"),
-        Booked(1, shown=100, priority=3),
+        Booked(1, shown=100, priority=3, price=HUNDRED),
     ]
 
 
@@ -119,7 +123,7 @@ def test_a_halt(driver):
     driver.send(sell("b", 10, price("125")))
     assert driver.send(buy("a", 10, price("125"))) == [
         Accepted(2, "day"),
-        Booked(2, shown=10, priority=2),
+        Booked(2, shown=10, priority=2, price=price("125")),
         PhaseChanged("X", "halted", "collar_exceeded", "GlobalConnect § 62(1)", TEN + 5 * MINUTE_NS, price("125")),
         CollarsSet("X", price("110"), price("88"), price("132"), "reference_shifted", "GlobalConnect § 62(8)"),
         Indicated("X", price("125"), 10),

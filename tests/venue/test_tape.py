@@ -43,7 +43,8 @@ def test_consent_over_a_compacted_tape_equals_a_direct_count(entry):
     kept, doomed = trades[:entry], trades[entry:]
     tape = decode_state(driver.venue.snapshot()).listings[0].tape
     assert len(trades) == TRADES + 1
-    assert len(tape.older) < 12 and len(tape.recent) < TRADES / 3
+    minutes = TRADES * 4 // 60  # a stretch ends with its minute, or at the entry of a waiting order
+    assert len(tape.older) < minutes + 12 and len(tape.recent) < TRADES / 3
     driver.venue = Venue.restore(driver.venue.snapshot())
 
     requested = driver.send(RequestCancellation(at, "E", "e"))[0]

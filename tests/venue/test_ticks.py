@@ -13,7 +13,7 @@ ANNEX = Path(__file__).parents[3] / "shared" / "reference" / "rts11_ticks.csv"
 
 
 def ticks(**fields):
-    return Ticks(WATS, Instrument("X", **fields))
+    return Ticks(WATS, WATS.segments["shares"], Instrument("X", **fields))
 
 
 @pytest.mark.parametrize(
