@@ -18,7 +18,7 @@ from cli.options import FormatOption, JournalPath, about
 from cli.output import Format, json_line, print_rows
 from cli.terminal import counted, progress, say, warn
 from journal import Damage
-from journal.folders import NewFolder, require_vacant
+from journal.folders import NewFolder
 from replay import Divergence, Verified
 from replay import verify as verify_journal
 from replay.copies import SoundPrefix
@@ -28,8 +28,6 @@ from replay.projections.words import describe_command, describe_event
 from replay.verify import rebuild as rebuild_journal
 from venue.calendar import Calendar
 from venue.commands import ExtendCalendar, SetUp
-
-__all__ = ["backup", "describe", "dump", "new_folder", "rebuild", "require_vacant", "verify"]
 
 _COMMANDS_FILE: Final = "commands.jsonl"
 _MARKET_FILE: Final = "market.toml"

@@ -42,11 +42,12 @@ class NewFolder(Closing):
         self.folder = Path(os.path.realpath(folder))
         self._fills = self.folder.exists()
         self._new_parents = [parent for parent in self.folder.parents if not parent.exists()]
-        self.staging = self.folder / _UNFINISHED if self._fills else _unfinished_name(self.folder)
+        beside = self.folder.parent / f".{self.folder.name}{_UNFINISHED}"
+        self.staging = self.folder / _UNFINISHED if self._fills else beside
         self._lock = FolderLock(_made(self.folder if self._fills else self.staging))
+        self._owns_staging = True
         with ExitStack() as undo:
-            undo.callback(self._lock.close)
-            self._owns_staging = True
+            undo.callback(self.close)
             require_vacant(folder, leftovers)  # the last holder of the lock may have filled it
             for stale in _made(self.staging).iterdir():  # from a process that was killed
                 stale.unlink()
@@ -81,11 +82,6 @@ def require_vacant(folder: Path, leftovers: Collection[str] = ()) -> None:
     allowed = {_UNFINISHED, "lost+found", *leftovers}
     if folder.exists() and (not folder.is_dir() or any(entry.name not in allowed for entry in folder.iterdir())):
         raise FileExistsError(errno.EEXIST, "exists already; give a new or an empty folder", str(folder))
-
-
-def _unfinished_name(path: Path) -> Path:
-    """Where something is built before it is renamed to `path`."""
-    return path.with_name(f".{path.name}{_UNFINISHED}")
 
 
 def _made(folder: Path) -> Path:

@@ -69,8 +69,7 @@ def _root_fault(path: Path) -> str | None:
         if first is None or second is None or first.page_size != second.page_size:
             return "is not an LMDB file, or its first pages are damaged"
         older, newer = (first, second) if first.transaction < second.transaction else (second, first)
-        # No key is ever deleted. Without this, one bad bit could take the journal back a commit, in silence.
-        if newer.transaction - older.transaction != min(newer.transaction, 1) or newer.entries < older.entries:
+        if not _follows(newer, older):
             return f"is damaged: its two roots, {older.transaction} and {newer.transaction}, do not follow each other"
         if _is_cut(file.fileno(), newer):
             return f"is cut short: it should have {newer.last_page + 1} pages of {newer.page_size} bytes"
@@ -83,6 +82,12 @@ def _meta(data: bytes, offset: int) -> _Meta | None:
     meta = _Meta(*_META.unpack_from(data, offset))
     expected = (meta.magic, meta.version, meta.flags, meta.free_list_flags & 0xFF) == (_MAGIC, 1, 0, _INTEGER_KEYS)
     return meta if expected and meta.page_size in _PAGE_SIZES else None
+
+
+def _follows(newer: _Meta, older: _Meta) -> bool:
+    """One bad bit could take the journal back a commit, in silence. That shows, because no key is ever deleted."""
+    is_next = newer.transaction == older.transaction + 1 or not newer.transaction
+    return is_next and newer.entries >= older.entries and newer.last_page >= older.last_page
 
 
 def _is_cut(descriptor: int, meta: _Meta) -> bool:

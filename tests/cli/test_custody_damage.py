@@ -15,7 +15,7 @@ VIEWS = [
     ["book", "ACME", "--at", "100"],
     ["orders", "--day", "2026-03-03", "--format", "csv"],
 ]
-OTHER_VIEWS = [["top", "ACME"], ["notes"], ["summary"], ["log"], ["history", "A", "o0-0"]]
+OTHER_VIEWS = [["top", "ACME"], ["notes"], ["summary"], ["log"], ["replay"], ["history", "A", "o0-0"]]
 
 
 def every_call(folder):
