@@ -55,7 +55,10 @@ def extensions(scratch: Path) -> list[Extension]:
 
     # The uncompiled modules import libraries that a build does not have. `make lint` checks those modules.
     options = ["--follow-imports=silent", f"--cache-dir={scratch / 'mypy'}"]
-    return mypycify([*options, *hot_modules()], group_name="venue.core", target_dir=str(scratch / "c"))
+    modules = mypycify([*options, *hot_modules()], group_name="venue.core", target_dir=str(scratch / "c"))
+    for module in modules:  # a newer compiler's warnings about the generated C are no reason to refuse an install
+        module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]
+    return modules
 
 
 if "bdist_wheel" in sys.argv:
