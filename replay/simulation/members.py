@@ -15,7 +15,8 @@ def submit(scene: Scene) -> Submit:
     kind, validity = _combination(scene)
     terms = _prices(scene, kind, side) | _expiry(scene, validity)
     if kind == "iceberg":
-        terms |= {"quantity": scene.quantity(least_lots=5), "peak": scene.quantity()}
+        peak = dice.pick((scene.listing.instrument.trading_unit, scene.quantity()))
+        terms |= {"quantity": scene.quantity(least_lots=dice.pick((5, 25))), "peak": peak}
     else:
         terms |= {"quantity": scene.quantity(), "type": kind}
     if dice.chance(10):

@@ -40,12 +40,12 @@ KINDS: Final = (
     Kind(members.modify, 120),
     Kind(members.cancel, 50, lambda scene: scene.is_crowded, 2_000),
     Kind(members.request_cancellation, 5, _has_just_traded, 60),
-    Kind(members.consent, 1, _has_request, 250),
+    Kind(members.consent, 1, _has_request, 400),
     Kind(members.withdraw_cancellation, 1, _has_request, 15),
     Kind(operator.change_phase, 10, operator.is_held_up, 120),
     Kind(operator.change_collars, 6),
     Kind(operator.decide_halt, 3, operator.awaits_halt_decision, 150),
-    Kind(operator.extend_consent, 1, _has_request, 25),
+    Kind(operator.extend_consent, 1, _has_request, 70),
     Kind(operator.decide_cancellation, 1, _has_request, 80),
     Kind(operator.clock, 5),
     Kind(operator.second_set_up, 1),
@@ -89,7 +89,7 @@ def _swarmed(dice: Dice, kind: Kind, busy: bool) -> Kind:
             weight=kind.weight // 12, cued_weight=kind.cued_weight // (1 if kind.generate is members.cancel else 4)
         )
     return kind._replace(
-        weight=kind.weight * dice.pick((0, 1, 1, 1, 5)), cued_weight=kind.cued_weight // dice.pick((1, 1, 1, 8))
+        weight=kind.weight * dice.pick((0, 1, 1, 1, 5)), cued_weight=kind.cued_weight * dice.pick((1, 8, 8, 24)) // 8
     )
 
 
@@ -106,5 +106,6 @@ def _draw_habits(dice: Dice) -> Habits:
 
 
 def _busy_habits() -> Habits:
-    shunned = frozenset(("market", "market_to_limit", "stop_loss", "vfa", "fak", "fok"))
-    return Habits(16, spread_ticks=1, wild_percent=0, eager_percent=80, max_lots=20, ids=999, shunned=shunned)
+    """Limit orders and icebergs, all at one price, so that an order makes several trades."""
+    shunned = frozenset(("market", "market_to_limit", "stop_loss", "stop_limit", "vfa", "gtt", "fok"))
+    return Habits(16, spread_ticks=0, wild_percent=0, eager_percent=50, max_lots=3, ids=999, shunned=shunned)

@@ -22,7 +22,7 @@ from venue.rulebooks.schema import Rulebook
 NO_CRASH: Final = "the machine takes any command, and can then be snapshotted"
 
 _BUSY_EVERY: Final = 100  # seeds, starting with seed 1
-_BUSY_COMMANDS: Final = 2_500
+_BUSY_COMMANDS: Final = 2_000
 
 
 class Failure(NamedTuple):

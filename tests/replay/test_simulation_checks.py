@@ -1,0 +1,273 @@
+"""Each check passes a true account of a few commands, and fails when one thing in it is doctored."""
+
+from datetime import datetime
+
+import pytest
+from driver import Driver
+from msgspec.structs import replace
+
+from replay.simulation.checks import CHECKS, Audit, Step, Violation
+from replay.simulation.checks.prices import Auctions, Stops, TradePrices, TradingPhases, Uncrossing
+from replay.simulation.checks.priority import Priority
+from replay.simulation.checks.quantities import Cancellations, Conservation, Immediacy
+from replay.simulation.checks.records import Agreement, Rejections, Storage, Wording
+from replay.simulation.checks.times import Timekeeping, Validities
+from replay.simulation.checks.twins import Compaction, Restoration
+from replay.simulation.states import States
+from venue import Instrument, Market, Member, Venue, load_rulebook, price
+from venue import events as e
+from venue.codec import encode
+from venue.commands import Cancel, CancellationDecision, Clock, Modify, RequestCancellation, Submit, Timer
+from venue.snapshot import decode_state
+from venue.units import SECOND_NS
+
+MARKET = Market(
+    load_rulebook("globalconnect-wats"),
+    (Member("A"), Member("B")),
+    (Instrument("ACME", reference_price=price("100"), tick=price("1")),),
+    seed=1,
+)
+
+
+def at(time, day=2):
+    return int(datetime.fromisoformat(f"2026-03-{day:02}T{time}+01:00").timestamp()) * SECOND_NS
+
+
+def order(side, id, quantity, limit, time="10:00", **terms):
+    member = "A" if side == "buy" else "B"
+    return Submit(at(time), member, id, "ACME", side, quantity, limit and price(str(limit)), **terms)
+
+
+def steps_of(commands):
+    driver, venue = Driver(MARKET), Venue()
+    for command in commands:
+        driver.send(command)
+    steps = []
+    for record in driver.records:
+        before, events = decode_state(venue.snapshot()), venue.apply(record.command)
+        steps.append(Step(record.command, events, before, decode_state(venue.snapshot()), venue.snapshot()))
+    return steps
+
+
+def audit(steps, checks):
+    auditor = Audit(checks)
+    for step in steps:
+        auditor.take(step)
+
+
+# Orders are numbered from 1 as they come. The collars are 80 and 120.
+SPREAD = [order("buy", "b", 10, 99), order("sell", "s", 10, 101)]
+QUEUE = [order("sell", "first", 10, 101), order("sell", "second", 10, 101), order("sell", "dear", 10, 102)]
+LIFT = [*QUEUE, order("buy", "b", 5, 102)]
+ICEBERGS = [order("sell", "i", 900, 101, peak=10), order("sell", "j", 900, 101, peak=10)]
+DIG = [*ICEBERGS, order("buy", "b", 50, 101)]
+CALL = [order("buy", "b", 10, 101, "08:40"), order("buy", "c", 10, 101, "08:40"), order("sell", "s", 10, 99, "08:40")]
+OPENING = [*CALL, Clock(at("09:10"))]
+STOP = [order("buy", "stop", 5, 102, type="stop_limit", stop_price=price("101")), order("sell", "s", 5, 101)]
+TRIGGER = [*STOP, order("buy", "b", 5, 101)]
+KILL = [*QUEUE, order("buy", "b", 21, 101, validity="fok")]
+REFUSAL = [*SPREAD, order("buy", "odd", 10, "99.5")]
+SHRINK = [*QUEUE, Modify(at("10:00"), "B", "first", quantity=4)]
+GROW = [*QUEUE, Modify(at("10:00"), "B", "first", quantity=40)]
+WITHDRAWAL = [*SPREAD, Cancel(at("10:00"), "A", "b")]
+TIMED = [order("buy", "b", 10, 99, validity="gtt", expires_at=at("11:00")), Clock(at("12:00"))]
+NIGHT = [order("buy", "day", 10, 99), order("buy", "long", 10, 98, validity="gtc"), Clock(at("08:00", day=3))]
+ERROR = [
+    order("sell", "s", 10, 100),
+    order("buy", "b", 10, 100),
+    order("sell", "t", 10, 115),
+    order("buy", "x", 10, 115),
+]
+REQUEST = [*ERROR, RequestCancellation(at("10:01"), "A", "x")]
+UNDOING = [*REQUEST, CancellationDecision(at("10:02"), "ACME", "cancel", "board")]
+
+
+# A doctor changes one step: the last that has an event of its kind, or else the very last.
+
+
+def last_with(steps, kind):
+    return max(index for index, step in enumerate(steps) if kind is None or kind in map(type, step.events))
+
+
+def event(kind, nth=0, **changes):
+    def doctor(steps):
+        events = steps[last_with(steps, kind)].events
+        index = [index for index, each in enumerate(events) if type(each) is kind][nth]
+        events[index] = replace(events[index], **changes)
+
+    return doctor
+
+
+def events(kind, change):
+    def doctor(steps):
+        found = steps[last_with(steps, kind)].events
+        found[:] = change(found)
+
+    return doctor
+
+
+def without(kind):
+    return events(kind, lambda found: [each for each in found if type(each) is not kind])
+
+
+def command(index, **changes):
+    def doctor(steps):
+        place = [place for place, step in enumerate(steps) if type(step.command) in (Submit, Modify)][index]
+        steps[place] = steps[place]._replace(command=replace(steps[place].command, **changes))
+
+    return doctor
+
+
+def state(part, kind=None, **changes):
+    def doctor(steps):
+        found = part(steps[last_with(steps, kind)])
+        for name, value in changes.items():
+            setattr(found, name, value(getattr(found, name)) if callable(value) else value)
+
+    return doctor
+
+
+def machine(step):
+    return step.after
+
+
+def listing(step):
+    return step.after.listings[0]
+
+
+def held(number):
+    return lambda step: next(order for order in listing(step).orders if order.number == number)
+
+
+def other_snapshot(steps):
+    steps[-1] = steps[-1]._replace(snapshot=steps[-2].snapshot)
+
+
+def endless_timers(steps):
+    for _ in range(2_000):
+        before = steps[-1].after
+        after = replace(before, sequence=before.sequence + 1)
+        steps.append(Step(Timer(before.now), [], before, after, b""))
+
+
+def overstaying(steps):
+    step = steps[last_with(steps, e.Expired)]
+    step.events.clear()
+    listing(steps[-1]).orders = step.before.listings[0].orders
+
+
+SECOND = {"sell_number": 2, "sell_order": "second"}
+
+CASES = [
+    (Uncrossing, SPREAD, state(held(1), price=price("101")), "bid at 101.00 and offered at 101.00"),
+    (Uncrossing, SPREAD, state(held(1), price=None), "no limit rests"),
+    (Conservation, LIFT, event(e.Traded, quantity=4), "leave 6 of order 1, and the machine holds 5"),
+    (Conservation, LIFT, event(e.Traded, quantity=6), "takes 6 of order 4's 5"),
+    (Conservation, WITHDRAWAL, event(e.Cancelled, quantity=9), "ends with 9 of its 10"),
+    (Conservation, WITHDRAWAL, without(e.Cancelled), "leave 10 of order 1, and the machine holds 0"),
+    (Conservation, SHRINK, event(e.Modified, remaining=5), "modified to 5, not 4"),
+    (Conservation, ICEBERGS, state(held(1), shown=11), "shows 11 of its 900"),
+    (TradePrices, LIFT, event(e.Traded, price=price("100")), "beyond the limit of order 1"),
+    (TradePrices, LIFT, event(e.Traded, price=price("103")), "beyond the limit of order 4"),
+    (TradePrices, LIFT, event(e.Traded, price=price("101.5")), "off the tick"),
+    (TradePrices, LIFT, event(e.CollarsSet, upper_collar=price("100")), "beyond a collar"),
+    (TradePrices, LIFT, event(e.CollarsSet, lower_collar=price("102")), "beyond a collar"),
+    (TradingPhases, LIFT, event(e.PhaseChanged, phase="halted"), "matched while ACME is halted"),
+    (TradingPhases, OPENING, without(e.PhaseChanged), "no call is ending"),
+    (Auctions, CALL, state(lambda step: listing(step).session, tov=9), "names a volume of 9"),
+    (Auctions, CALL, state(lambda step: listing(step).session, top=None, tov=None), "the best price 10"),
+    (Auctions, OPENING, event(e.Uncrossed, price=price("102")), "its price gives 0"),
+    (Auctions, OPENING, event(e.Traded, price=price("99")), "not at the price of an auction"),
+    (Auctions, OPENING, without(e.Traded), "do not add up"),
+    (Stops, TRIGGER, event(e.Traded, price=price("100")), "no trade has reached"),
+    (Stops, TRIGGER, state(held(1), stop_price=price("101")), "still waits"),
+    (Stops, TRIGGER, state(held(1), place="triggered"), "has not entered"),
+    (Priority, LIFT, event(e.Traded, **SECOND), "between orders 4 and 1"),
+    (Priority, LIFT, event(e.Traded, sell_number=3, sell_order="dear", price=price("102")), "best resting order's"),
+    (Priority, LIFT, event(e.Traded, sell_member="A"), "does not name the members"),
+    (Priority, OPENING, event(e.Traded, buy_number=2, buy_order="c"), "between orders 1 and 3"),
+    (Priority, QUEUE, state(listing, orders=lambda orders: orders[::-1]), r"should be \[1, 2, 3\]"),
+    (Priority, GROW, event(e.Modified, priority_kept=True), "keeps its place"),
+    (Priority, SHRINK, event(e.Modified, priority_kept=False), "loses its place"),
+    (Priority, DIG, event(e.Traded, quantity=11), "should be of 10"),
+    (Priority, DIG, event(e.Traded, 1, sell_number=1, sell_order="i"), "between orders 3 and 2"),
+    (Priority, DIG, event(e.Traded, 2, sell_number=2, sell_order="j"), "of 30, between orders 3 and 1"),
+    (Priority, DIG, event(e.Booked, shown=9), "not its full peak"),
+    (Priority, DIG, event(e.Booked, number=2), "out of turn"),
+    (Priority, DIG, events(e.Booked, lambda found: [found[i] for i in (0, 1, 4, 2, 3)]), "before order 3 was done"),
+    (Immediacy, KILL, command(-1, quantity=20), "though 20 were to be had"),
+    (Immediacy, [*QUEUE, order("buy", "b", 21, 101, validity="fak")], event(e.Accepted, validity="fok"), "in part"),
+    (Cancellations, REQUEST, event(e.CancellationRequested, last_trade=3), "not the latest valid ones"),
+    (Cancellations, REQUEST, event(e.CancellationRequested, number=1), "has no part"),
+    (Cancellations, REQUEST, event(e.ConsentCounted, volume=10), "2 members and 20 in volume"),
+    (Cancellations, UNDOING, event(e.TradesCancelled, first_trade=1), "not those of the request"),
+    (Cancellations, UNDOING, event(e.TradesCancelled, last_price=price("115")), "trades that remain"),
+    (Rejections, REFUSAL, state(held(1), remaining=9), "changed the state's listings"),
+    (Rejections, REFUSAL, state(machine, priorities=lambda count: count + 1), "changed the state's priorities"),
+    (Rejections, REFUSAL, events(e.Rejected, lambda found: [*found, e.Cancelled(1, 10)]), "has other events"),
+    (Agreement, SPREAD, without(e.Booked), "order 2: priority is 0 by the events"),
+    (Agreement, WITHDRAWAL, without(e.Cancelled), "order 1 is open in only one"),
+    (Agreement, LIFT, state(listing, last_price=price("102")), "ACME: last_price"),
+    (Agreement, QUEUE, state(listing, orders=lambda orders: orders[::-1]), "queued differently"),
+    (Agreement, SPREAD, state(machine, day=0), "the days differ"),
+    (Agreement, LIFT, event(e.Traded, instrument="NONE"), "KeyError: 'NONE'"),
+    (Validities, NIGHT, without(e.Expired), "order 1 stays open after its last session"),
+    (Validities, NIGHT, event(e.Expired, number=2), "order 2 is void before its time"),
+    (Validities, TIMED, command(0, expires_at=at("11:30")), "void before its time"),
+    (Validities, TIMED, overstaying, "open after its time"),
+    (Validities, SPREAD, state(held(1), validity="fak"), "valid fak, rests"),
+    (Validities, SPREAD, state(held(1), validity="vfa"), "valid vfa, rests while continuous"),
+    (Timekeeping, SPREAD, state(machine, timers=[(at("09:59"), 0, 0)]), "overdue"),
+    (Timekeeping, SPREAD, state(machine, sequence=0), "not the command's"),
+    (Timekeeping, SPREAD, endless_timers, "go on firing"),
+    (Timekeeping, NIGHT, event(e.DayStarted, day=0), "is not today"),
+    (Timekeeping, NIGHT, state(lambda step: step.before, e.DayStarted, day=lambda day: day - 3), "trading day after"),
+    (Timekeeping, NIGHT, state(lambda step: step.before.listings[0].session, e.DayStarted, is_open=True), "never"),
+    (Storage, SPREAD, event(e.Booked, shown=2**64), "OverflowError"),
+    (Storage, SPREAD, event(e.Accepted, validity="forever"), "forever"),
+    (Storage, SPREAD, command(0, quantity=-1), "ValidationError"),
+    (Wording, REFUSAL, event(e.Rejected, reason="because"), "because has no words"),
+    (Wording, REFUSAL, event(e.Rejected, limit=None), "need a number, limit"),
+    (Wording, NIGHT, event(e.DayStarted, day=10**7), "out of range"),
+    (Restoration, LIFT, event(e.Traded, **SECOND), "second machine's events"),
+    (Restoration, LIFT, other_snapshot, "other bytes"),
+    (Compaction, REQUEST, event(e.ConsentCounted, volume=10), "second machine's events"),
+]
+
+
+@pytest.mark.parametrize(
+    ("check", "commands", "doctor", "words"), CASES, ids=[f"{c[0].__name__}: {c[3]}" for c in CASES]
+)
+def test_a_doctored_account_fails_its_check(check, commands, doctor, words):
+    steps = steps_of(commands)
+    audit(steps, CHECKS)
+    doctor(steps)
+    with pytest.raises(Violation, match=words) as caught:
+        audit(steps, [check])
+    assert caught.value.invariant == check.invariant
+
+
+def test_every_check_is_shown_to_fail():
+    assert {case[0] for case in CASES} == set(CHECKS)
+
+
+LONG_DAY = [
+    order(side, f"{side}{minute}", 10, 100, f"10:{minute:02}") for minute in range(60) for side in ("buy", "sell")
+]
+
+
+def test_a_restore_that_forgets_something_is_caught(monkeypatch):
+    def forgetful():
+        return Venue()
+
+    forgetful.restore = lambda snapshot: Venue.restore(encode(replace(decode_state(snapshot), priorities=0)))
+    steps = steps_of(LONG_DAY)
+    monkeypatch.setattr("replay.simulation.checks.twins.Venue", forgetful)
+    with pytest.raises(Violation, match="restored from a snapshot"):
+        audit(steps, [Restoration])
+
+
+def test_the_quick_decoder_gives_what_the_plain_one_does():
+    states = States()
+    for snapshot in [Venue().snapshot(), *(step.snapshot for step in steps_of(UNDOING))]:
+        assert states.decode(snapshot) == decode_state(snapshot)
