@@ -33,7 +33,8 @@ _EVENTS = {
     "session_closed": "{instrument} closes[ at {closing_price}]",
     "phase_changed": "{instrument} is {phase}[ until {until}][, at a price of {price}]: {why}",
     "collars_set": "{instrument} reference {reference_price}[, lower collar {lower_collar}][, upper {upper_collar}]: {why}",  # noqa: E501
-    "indicated": "{instrument} TOP {top}[, TOV {tov}][, best bid {bid_quantity} @ {bid}][, best offer {ask_quantity} @ {ask}]",
+    "indicated": "{instrument} TOP {top}[, TOV {tov}]"
+    "[, best bid {bid_quantity} @ {bid}][, best offer {ask_quantity} @ {ask}]",
     "uncrossed": "{instrument} auction: {quantity} trade at {price}",
     "cancellation_requested": "{instrument} trades {first_trade} to {last_trade} may be cancelled:"
     "[ the range was {range_low} to {range_high}, and] consent is due by {consent_until}",
