@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Final
 from zoneinfo import ZoneInfo
 
+from msgspec import convert
 from msgspec.structs import replace
 
 from cli.files.faults import shown, suggestion
@@ -22,7 +23,7 @@ from cli.files.words import VALUE_SYNONYMS, by_spelling, spelling, trimmed
 from venue import codec
 from venue.rulebooks.loading import built_in_rulebooks, load_rulebook, resolve
 from venue.rulebooks.schema import Rulebook
-from venue.units import MAX_NAME_LENGTH
+from venue.units import Name
 
 _SURROGATE: Final = re.compile("[\ud800-\udfff]")
 _TRUTH: Final = by_spelling(("true", "false"), VALUE_SYNONYMS)
@@ -122,7 +123,7 @@ def _named_rulebook(name: str, folder: Path) -> Rulebook:
         found = load_rulebook(name, folder=folder)
         # The loader calls a rulebook after its file, but one that `write_market` wrote states its own name.
         own_name = tomllib.loads((folder / name).read_text(encoding="utf-8-sig")).get("name", found.name)
-        return replace(found, name=text(own_name, 1, MAX_NAME_LENGTH))
+        return replace(found, name=convert(own_name, Name))
     if built_in := by_spelling(names, {}).get(spelling(name)):
         return load_rulebook(built_in)
     raise ValueError(f"{shown(name)} is neither a TOML file nor one of {', '.join(names)}{suggestion(name, names)}")
