@@ -21,7 +21,8 @@ HOT = [
     "cli/files/fast_lines.py",
 ]
 # The codec and the rulebooks hand msgspec subclasses of int, which compiled code would turn into plain ones.
-COLD = ["__init__.py", "venue/codec.py", "venue/rulebooks/*.py"]
+# Commands and events are Structs through their base classes.
+COLD = ["__init__.py", "venue/codec.py", "venue/rulebooks/*.py", "venue/commands/*.py", "venue/events/*.py"]
 STRUCT = re.compile(r"^class \w+\(\s*(msgspec\.)?Struct\b", re.MULTILINE)  # compiled, one builds but cannot decode
 
 

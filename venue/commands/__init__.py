@@ -1,0 +1,152 @@
+"""Everything that can be asked of a venue.
+
+Commands are stored as arrays under their tags. A tag never changes, and fields are only ever appended.
+"""
+
+from venue.commands.administration import (
+    AdmitMember,
+    AdoptRulebook,
+    ChangeInstrument,
+    ChangeSchedule,
+    ChangeTradingDay,
+    ListInstrument,
+    ReinstateMember,
+    RemoveMember,
+    SuspendMember,
+)
+from venue.commands.clock import Clock, ExtendCalendar, SetUp, Timer
+from venue.commands.decisions import (
+    BlockDecision,
+    CancellationDecision,
+    ChangeCollars,
+    ChangePhase,
+    CorrectionDecision,
+    ExtendConsent,
+    HaltDecision,
+    Invalidate,
+    ObjectionDecision,
+    OfferDecision,
+    VoidOrders,
+    WidenOrderLimits,
+)
+from venue.commands.notices import CorporateAction, Designate, ExchangeRate, InterestTable, IssuePrice, ReferencePrice
+from venue.commands.orders import Cancel, Cross, Deal, Modify, Origin, Submit
+from venue.commands.requests import (
+    AnnounceOffer,
+    Consent,
+    Indicate,
+    Objection,
+    OfferSchedule,
+    RequestCancellation,
+    RequestCorrection,
+    RequestQuote,
+    WithdrawCancellation,
+    WithdrawIndication,
+)
+
+__all__ = [
+    "AdmitMember",
+    "AdoptRulebook",
+    "AnnounceOffer",
+    "BlockDecision",
+    "Cancel",
+    "CancellationDecision",
+    "ChangeCollars",
+    "ChangeInstrument",
+    "ChangePhase",
+    "ChangeSchedule",
+    "ChangeTradingDay",
+    "Clock",
+    "Command",
+    "Consent",
+    "CorporateAction",
+    "CorrectionDecision",
+    "Cross",
+    "Deal",
+    "Designate",
+    "ExchangeRate",
+    "ExtendCalendar",
+    "ExtendConsent",
+    "HaltDecision",
+    "Indicate",
+    "InterestTable",
+    "Invalidate",
+    "IssuePrice",
+    "ListInstrument",
+    "Modify",
+    "Objection",
+    "ObjectionDecision",
+    "OfferDecision",
+    "OfferSchedule",
+    "Origin",
+    "ReferencePrice",
+    "ReinstateMember",
+    "RemoveMember",
+    "RequestCancellation",
+    "RequestCorrection",
+    "RequestQuote",
+    "SetUp",
+    "Submit",
+    "SuspendMember",
+    "Timer",
+    "VoidOrders",
+    "WidenOrderLimits",
+    "WithdrawCancellation",
+    "WithdrawIndication",
+    "submitted",
+]
+
+Command = (
+    Submit
+    | Modify
+    | Cancel
+    | Cross
+    | Indicate
+    | WithdrawIndication
+    | RequestCorrection
+    | Objection
+    | RequestCancellation
+    | WithdrawCancellation
+    | Consent
+    | ChangePhase
+    | ChangeCollars
+    | HaltDecision
+    | ExtendConsent
+    | CancellationDecision
+    | CorrectionDecision
+    | ObjectionDecision
+    | AnnounceOffer
+    | OfferSchedule
+    | OfferDecision
+    | WidenOrderLimits
+    | ReferencePrice
+    | InterestTable
+    | ExchangeRate
+    | CorporateAction
+    | IssuePrice
+    | Designate
+    | RequestQuote
+    | BlockDecision
+    | VoidOrders
+    | Invalidate
+    | SuspendMember
+    | ReinstateMember
+    | AdmitMember
+    | RemoveMember
+    | ListInstrument
+    | ChangeInstrument
+    | ChangeSchedule
+    | ChangeTradingDay
+    | AdoptRulebook
+    | Clock
+    | SetUp
+    | ExtendCalendar
+    | Timer
+)
+
+
+def submitted(command: Command) -> tuple[Submit, ...]:
+    """The orders that a command submits. An `Accepted` or `Rejected` event picks one by its `leg`."""
+    if type(command) is Submit:
+        return (command,)
+    return command.legs() if isinstance(command, Cross) else ()

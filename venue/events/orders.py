@@ -1,0 +1,132 @@
+"""What happens to orders."""
+
+from msgspec import Struct
+
+from venue.events.base import EventBase
+from venue.terms import OrderType, Side, TradeKind, Validity
+from venue.units import Amount, Day, Time
+
+
+class Accepted(EventBase, frozen=True, tag="accepted"):
+    """The submitted order is open, on the terms of its command and with this validity."""
+
+    number: int
+    validity: Validity
+    leg: int = 0  # which of the command's orders it is
+
+
+class Rejected(EventBase, frozen=True, tag="rejected"):
+    """The command changed nothing. `number` is that of the order it submitted or named, if any."""
+
+    number: int | None
+    reason: str
+    rule: str
+    given: int | None = None
+    limit: int | None = None
+    leg: int = 0
+
+
+class Booked(EventBase, frozen=True, tag="booked"):
+    """The order, or an iceberg's new peak, shows in the book. At one price the lowest `priority` trades first.
+
+    A stop order that showed in a call leaves the book again with nothing `shown`.
+    """
+
+    number: int
+    shown: int
+    priority: int
+    price: Amount | None  # its limit, except in trading at last
+
+
+class Modified(EventBase, frozen=True, tag="modified"):
+    """The order's terms from now on. With nothing `shown` it is out of the book until booked again."""
+
+    number: int
+    remaining: int
+    priority_kept: bool
+    shown: int
+    quantity: int
+    type: OrderType
+    validity: Validity
+    price: Amount | None
+    peg_limit: Amount | None
+    stop_price: Amount | None
+    peak: int | None
+    expires_on: Day | None
+    expires_at: Time | None
+
+
+class Repriced(EventBase, frozen=True, tag="repriced"):
+    """The venue gave a peg its price, or made a limit order of a market-to-limit one. It is booked again next."""
+
+    number: int
+    type: OrderType
+    price: Amount
+    reason: str
+    rule: str
+
+
+class Held(EventBase, frozen=True, tag="held"):
+    """The rest of the order would cause a halt, and stays out of the book until it is let in or void."""
+
+    number: int
+    quantity: int
+    until: Time | None
+    reason: str
+    rule: str
+
+
+class Triggered(EventBase, frozen=True, tag="triggered"):
+    """A stop order became a limit order, or with no limit a market order, with this validity."""
+
+    number: int
+    validity: Validity
+
+
+class Cancelled(EventBase, frozen=True, tag="cancelled"):
+    number: int
+    quantity: int
+
+
+class Expired(EventBase, frozen=True, tag="expired"):
+    """A rule made the rest of the order void."""
+
+    number: int
+    quantity: int
+    reason: str
+    rule: str
+
+
+class Worth(Struct, frozen=True, array_like=True, gc=False):
+    """What one instrument of a trade settles for, where that is not simply its price."""
+
+    unit_value: Amount
+    interest: Amount | None = None  # the part of it that has accrued
+    complete: bool = True  # False if it lacks interest, for want of a table
+
+
+class Traded(EventBase, frozen=True, tag="traded"):
+    trade: int
+    instrument: str
+    price: Amount
+    quantity: int
+    aggressor: Side | None  # None in an auction, and outside the book
+    buy_number: int
+    buy_member: str
+    buy_order: str
+    sell_number: int
+    sell_member: str
+    sell_order: str
+    worth: Worth | None = None
+    kind: TradeKind = "book"
+    sets_price: bool = True  # it counts for the opening, last and closing prices
+    settles_on: Day | None = None  # where the parties agreed on it
+
+    @property
+    def negotiated(self) -> bool:
+        """It was made outside the trading session."""
+        return self.kind != "book" and self.kind != "cross"
+
+    @property
+    def value(self) -> int:
+        return self.quantity * (self.price if self.worth is None else self.worth.unit_value)
