@@ -14,7 +14,8 @@ from cli.files.times import has_time_of_day, read_day, read_instant
 from cli.output import Format
 from cli.terminal import warn
 from journal import Damage, JournalError
-from replay import Replay
+from journal.errors import MISFITS
+from replay import Replay, verify
 from replay.scope import Scope
 from venue.units import date_of
 
@@ -53,7 +54,11 @@ def about(path: Path) -> Iterator[None]:
 @contextmanager
 def reading(path: Path) -> Iterator[Replay]:
     with about(path), Replay(path) as journal:
-        yield journal
+        try:
+            yield journal
+        except MISFITS:
+            verify(path)  # events that do not fit together may be forged ones, and this raises Damage if they are
+            raise
         if journal.store.damaged_snapshots:
             warn(f"{path}: a damaged snapshot was passed over; venue rebuild makes it anew")
 

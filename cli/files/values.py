@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 import unicodedata
 from collections.abc import Callable, Sequence
 from datetime import date, time
@@ -10,9 +9,6 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Final
 from zoneinfo import ZoneInfo
-
-from msgspec import convert
-from msgspec.structs import replace
 
 from cli.files.faults import shown, suggestion
 from cli.files.json_text import parse_json
@@ -23,7 +19,6 @@ from cli.files.words import VALUE_SYNONYMS, by_spelling, spelling, trimmed
 from venue import codec
 from venue.rulebooks.loading import built_in_rulebooks, load_rulebook, resolve
 from venue.rulebooks.schema import Rulebook
-from venue.units import Name
 
 _SURROGATE: Final = re.compile("[\ud800-\udfff]")
 _TRUTH: Final = by_spelling(("true", "false"), VALUE_SYNONYMS)
@@ -120,10 +115,7 @@ def rulebook(value: object, reading: Reading) -> Rulebook:
 def _named_rulebook(name: str, folder: Path) -> Rulebook:
     names = built_in_rulebooks()
     if name not in names and os.path.isfile(folder / name):  # noqa: PTH113 (Path.is_file raises on a long name)
-        found = load_rulebook(name, folder=folder)
-        # The loader calls a rulebook after its file, but one that `write_market` wrote states its own name.
-        own_name = tomllib.loads((folder / name).read_text(encoding="utf-8-sig")).get("name", found.name)
-        return replace(found, name=convert(own_name, Name))
+        return load_rulebook(name, folder=folder)
     if built_in := by_spelling(names, {}).get(spelling(name)):
         return load_rulebook(built_in)
     raise ValueError(f"{shown(name)} is neither a TOML file nor one of {', '.join(names)}{suggestion(name, names)}")

@@ -21,14 +21,17 @@ from journals import (
     order,
     three_days,
 )
+from msgspec import inspect
 from msgspec.structs import replace
 from program import rows, succeed, venue, venue_process
 
+from cli.files.records import unwrapped
 from journal import Sequencer
 from journal.store import LATEST_SNAPSHOT
 from replay import Replay, verify
-from venue import Instrument, Member, commands, price
+from venue import Instrument, Member, commands, load_rulebook, price
 from venue.events import Traded
+from venue.rulebooks.schema import Rulebook
 
 
 @pytest.fixture
@@ -161,6 +164,36 @@ def test_a_dump_of_a_market_with_no_commands(tmp_path):
     assert_dump_gives_the_same(tmp_path / "journal")
 
 
+FROM_THE_SEQUENCER = (commands.SetUp, commands.ExtendCalendar, commands.Timer)
+CHECKED_TEXT = {"isin": "ZZDEMO000011", "lei": None, "currency": "EUR", "expires_at": None}
+
+
+def filled_in(kind, time):
+    """A command with a value in every field, however little sense the values make together."""
+
+    def value(annotation):
+        match unwrapped(annotation):
+            case inspect.IntType(), title:
+                return {"instant": time, "day": time // DAY + 3, "price": price("1.25"), "time": 3600 * SECOND}.get(
+                    title, 3
+                )
+            case inspect.StructType(cls=cls, fields=fields), _:
+                if cls is Rulebook:
+                    return load_rulebook("gpw-wats")
+                return cls(**{each.name: CHECKED_TEXT.get(each.name, value(each.type)) for each in fields})
+            case inspect.LiteralType(values=words), _:
+                return words[-1]
+            case inspect.VarTupleType(item_type=item), _:
+                return (value(item), value(item))
+            case inspect.TupleType(item_types=items), _:
+                return tuple(map(value, items))
+            case inspect.BoolType(), _:
+                return True
+        return "A"
+
+    return value(inspect.type_info(kind))
+
+
 def test_a_dump_of_every_kind_of_command(tmp_path):
     time, soon, limit = MONDAY, MONDAY + 900 * SECOND + 1, price("100.000001")
     origin = commands.Origin("own", "c", "i", "e", "n", direct_access=True, liquidity_provision=True)
@@ -178,6 +211,7 @@ def test_a_dump_of_every_kind_of_command(tmp_path):
         commands.HaltDecision(time, "ACME", "resume", limit),
         commands.ExtendConsent(time, "ACME", soon),
         commands.CancellationDecision(time, "ACME", "deny", "board"),
+        *(filled_in(kind, time) for kind in get_args(commands.Command) if kind not in FROM_THE_SEQUENCER),
         commands.Clock(time + DAY),
     ]
     make(tmp_path / "journal", given)

@@ -178,6 +178,9 @@ def test_a_note_has_every_field_of_paragraph_71(journal):
         "currency": "PLN",
         "settlement_date": "2026-04-09",
         "status": "valid",
+        "kind": "book",
+        "settlement_price": None,
+        "interest": None,
     }
     assert pick([sell], "side member order order_date capacity") == [("sell", "B", "b1", TUESDAY, "client")]
 

@@ -77,14 +77,14 @@ def _locate(name: str, folder: Path) -> Path:
 
 
 def _read_layers(path: Path) -> Table:
-    table: Table = {"name": path.stem}
+    table: Table = {}
     for _ in range(_MAX_LAYERS):
         try:
             layer = tomllib.loads(path.read_text(encoding="utf-8-sig"), parse_float=Decimal)
         except (OSError, ValueError, RecursionError) as error:
             raise RulebookError(f"{path}: {error}") from None
         base = layer.pop("extends", None)
-        table = overlay(layer, table)
+        table = overlay(layer, table) if table else {"name": path.stem} | layer  # a name is never inherited
         if base is None:
             return table
         path = _locate(str(base), path.parent)
