@@ -30,6 +30,7 @@ class Ticket:
         self.remaining: int = terms.quantity
         self.shown = 0  # above 0 while it is in the book
         self.priority = 0
+        self.accepted = 0  # its priority when it joined the queue, which an iceberg's new peak does not renew
         self.book_price: int | None = None  # where it shows, which in trading at last may not be its limit
 
 
@@ -43,6 +44,7 @@ class Blotter:
         ticket.remaining, ticket.price, ticket.peg_limit = state.remaining, state.price, state.peg_limit
         if state.place == "book":
             ticket.shown, ticket.priority, ticket.book_price = state.shown, state.priority, state.book_price
+            ticket.accepted = state.accepted
 
     def apply(self, command: Command, event: Event) -> None:
         """Events about orders that it does not hold are passed over, so a blotter may follow only some."""
@@ -54,6 +56,7 @@ class Blotter:
         elif type(event) is Booked:
             if (ticket := tickets.get(event.number)) is not None:
                 ticket.shown, ticket.priority, ticket.book_price = event.shown, event.priority, event.price
+                ticket.accepted = ticket.accepted or event.priority
         elif type(event) is Cancelled or type(event) is Expired:
             if (ticket := tickets.pop(event.number, None)) is not None:
                 ticket.remaining = ticket.shown = 0
@@ -82,6 +85,7 @@ class Blotter:
 
 def _modify(ticket: Ticket, event: Modified) -> None:
     ticket.quantity, ticket.remaining, ticket.shown = event.quantity, event.remaining, event.shown
+    ticket.accepted *= event.priority_kept
     ticket.type, ticket.validity, ticket.peak = event.type, event.validity, event.peak
     ticket.price, ticket.peg_limit, ticket.stop_price = event.price, event.peg_limit, event.stop_price
     ticket.expires_on, ticket.expires_at = event.expires_on, event.expires_at

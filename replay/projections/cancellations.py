@@ -1,13 +1,22 @@
 """Which trades were cancelled. A view that streams trades has to know before it reaches the cancellation."""
 
-from replay.reader import Replay
+from collections.abc import Iterator
+from typing import Protocol
+
+from journal import Record
 from replay.scope import Scope
 from venue.codec import encode
 from venue.events import Traded, TradesCancelled
 
 
+class Source(Protocol):
+    """A journal, or a rerun of one."""
+
+    def search(self, scope: Scope, needle: bytes) -> Iterator[Record]: ...
+
+
 class Cancellations:
-    def __init__(self, journal: Replay, scope: Scope) -> None:
+    def __init__(self, journal: Source, scope: Scope) -> None:
         self._events: dict[str, list[TradesCancelled]] = {}
         for record in journal.search(scope, encode(TradesCancelled.__struct_config__.tag)):
             for event in record.events:

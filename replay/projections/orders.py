@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from copy import copy
 
 from journal import Record
 from replay.blotter import Blotter, Ticket
@@ -35,12 +36,13 @@ class OrderRow(Row):
     rule: str | None
 
 
-class _Fate:
+class Fate:
     def __init__(self, at: int, ticket: Ticket) -> None:
         self.at = at
         self.ticket = ticket
         self.submitted = ticket.type, ticket.validity, ticket.stop_price
-        self.filled = 0
+        self.filled = self.filled_before = ticket.quantity - ticket.remaining  # before it was followed
+        self.value = 0  # of the valid trades since
         self.status = "open"
         self.reason: str | None = None
         self.rule: str | None = None
@@ -55,10 +57,10 @@ class _Fate:
         )  # fmt: skip
 
 
-class _Follower:
+class Follower:
     def __init__(self, cancellations: Cancellations) -> None:
-        self.queue: deque[_Fate] = deque()  # a row waits here until its order, and all before it, are done
-        self._open: dict[int, _Fate] = {}
+        self.queue: deque[Fate] = deque()  # a row waits here until its order, and all before it, are done
+        self._open: dict[int, Fate] = {}
         self._blotter = Blotter()
         self._cancellations = cancellations
 
@@ -72,11 +74,17 @@ class _Follower:
                 self._blotter.apply(command, event)
                 self._start(submitted(command)[event.leg], event, event.number)
 
+    def take_over(self, ticket: Ticket) -> Fate:
+        """Follow an order that is open already, and whose time of entry is not known."""
+        own = self._blotter.tickets[ticket.number] = copy(ticket)
+        fate = self._open[ticket.number] = Fate(0, own)
+        return fate
+
     def _start(self, command: Submit, event: Accepted | Rejected, number: int) -> None:
         if isinstance(event, Accepted):
-            fate = self._open[number] = _Fate(command.at, self._blotter.tickets[number])
+            fate = self._open[number] = Fate(command.at, self._blotter.tickets[number])
         else:
-            fate = _Fate(command.at, Ticket(number, command.order, command.instrument, command, 0))
+            fate = Fate(command.at, Ticket(number, command.order, command.instrument, command, 0))
             fate.status, fate.reason, fate.rule, fate.ticket.remaining = "rejected", event.reason, event.rule, 0
         self.queue.append(fate)
 
@@ -92,7 +100,9 @@ class _Follower:
 
     def _fill(self, number: int, trade: Traded) -> None:
         if fate := self._open.get(number):
-            fate.filled += 0 if trade in self._cancellations else trade.quantity
+            if trade not in self._cancellations:
+                fate.filled += trade.quantity
+                fate.value += trade.quantity * trade.price
             if not fate.ticket.remaining:
                 # GlobalConnect § 75(2): the orders behind a cancelled trade are cancelled with it.
                 fate.status = "filled" if fate.filled == fate.ticket.quantity else "cancelled"
@@ -101,7 +111,7 @@ class _Follower:
 
 def orders(journal: Replay, scope: Scope, submitted_until: int = NEVER) -> Iterator[OrderRow]:
     """The orders submitted within the scope and by `submitted_until`, as they stand at the scope's end."""
-    follower, calendar = _Follower(Cancellations(journal, scope)), journal.calendar
+    follower, calendar = Follower(Cancellations(journal, scope)), journal.calendar
     queue = follower.queue
     for record in journal.search(scope):
         command = record.command

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Final
 
+from journal import Record
 from replay.projections.cancellations import Cancellations
 from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
-from replay.scope import Scope
+from replay.scope import EVERYTHING, Scope
 from venue.events import DayStarted, PhaseChanged, SessionOpened, Traded
 from venue.units import ONE, date_of, divide_half_up
 
@@ -73,22 +74,39 @@ class Figures:
         )  # fmt: skip
 
 
-def summary(journal: Replay, scope: Scope) -> Iterator[SummaryRow]:
-    """The scope must start with a day, if it has a start."""
-    cancellations = Cancellations(journal, scope)
-    day = 0
-    figures: dict[str, Figures] = {}
-    for record in journal.search(scope):
+class Tally:
+    """Follows records through their days. The scope must start with a day, if it has a start."""
+
+    def __init__(self, cancellations: Cancellations, scope: Scope = EVERYTHING, day: int = 0) -> None:
+        self._cancellations = cancellations
+        self._scope = scope
+        self._day = day
+        self._figures: dict[str, Figures] = {}
+
+    def follow(self, record: Record) -> list[SummaryRow]:
+        """Returns the rows of the day that this record ends, if it ends one."""
+        scope, ended = self._scope, []
         for event in record.events:
             if type(event) is Traded and scope.covers(event.instrument, event.buy_member, event.sell_member):
-                if event.instrument not in figures:  # a block trade may come before the session opens
-                    figures[event.instrument] = Figures()
-                figures[event.instrument].add_trade(event, event in cancellations)
-            elif type(event) is PhaseChanged and event.instrument in figures:
-                figures[event.instrument].add_phase(event)
+                if event.instrument not in self._figures:  # a block trade may come before the session opens
+                    self._figures[event.instrument] = Figures()
+                self._figures[event.instrument].add_trade(event, event in self._cancellations)
+            elif type(event) is PhaseChanged and event.instrument in self._figures:
+                self._figures[event.instrument].add_phase(event)
             elif type(event) is SessionOpened and scope.instrument in (None, event.instrument):
-                figures.setdefault(event.instrument, Figures())
+                self._figures.setdefault(event.instrument, Figures())
             elif type(event) is DayStarted:
-                yield from (each.row(day, symbol) for symbol, each in figures.items())
-                day, figures = event.day, {}
-    yield from (each.row(day, symbol) for symbol, each in figures.items())
+                ended += self.rows()
+                self._day, self._figures = event.day, {}
+        return ended
+
+    def rows(self) -> list[SummaryRow]:
+        """Those of the day so far."""
+        return [figures.row(self._day, symbol) for symbol, figures in self._figures.items()]
+
+
+def summary(journal: Replay, scope: Scope) -> Iterator[SummaryRow]:
+    tally = Tally(Cancellations(journal, scope), scope)
+    for record in journal.search(scope):
+        yield from tally.follow(record)
+    yield from tally.rows()
