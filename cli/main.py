@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cli import convert, custody, player, run, simulate, starter, starter_demo, views
+from cli import convert, custody, explain, extract, player, reruns, rules, run, simulate, starter, starter_demo, views
 from cli.errors import InputError
 from cli.terminal import say, warn
 
@@ -63,6 +63,7 @@ _add("Start here", starter_demo.demo, starter.init)
 _add("Run a day", run.run)
 _add("See what happened", views.summary, views.status, views.book, views.trades, views.top, player.replay)
 _add("Audit", views.orders, views.history, views.notes, views.log)
+_add("Ask why, and what if", explain.explain, reruns.rerun, reruns.diff, extract.extract, rules.rules)
 _add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
 _add("Test the venue", simulate.simulate)
 
