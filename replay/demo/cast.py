@@ -46,8 +46,9 @@ def market(rulebook: Rulebook, seed: int) -> Market:
 
 def _listed(instrument: Instrument, rulebook: Rulebook) -> Instrument:
     """In the first segment that trades continuously, and on the nearest ticks that the rulebook has."""
+    debuts = {segment.debut for segment in rulebook.segments.values()}
     for name, segment in rulebook.segments.items():
-        if any(step.phase == "continuous" for step in segment.schedule):
+        if name not in debuts and any(step.phase == "continuous" for step in segment.schedule):
             band = min(instrument.liquidity_band or 0, rulebook.bands) or None
             return replace(instrument, segment=name, liquidity_band=band, tick=None if band else price("0.01"))
     raise Unsuitable("the demo needs a segment with continuous trading")

@@ -58,7 +58,12 @@ class Stock:
     def limit(self, side: Side, points: int) -> int:
         """The price so many points from its worth: towards the other side if positive, and else away from it."""
         price = self.worth * (POINTS + SIGN[side] * points) // POINTS
+        if self.segment.max_price_is_collars:
+            price = self.within_collars(price)
         return self.ticks.floor(price) if side == "buy" else self.ticks.ceiling(price)
+
+    def within_collars(self, price: int) -> int:
+        return min(max(price, self.status.lower_collar or price), self.status.upper_collar or price)
 
     def quantity_worth(self, value: int) -> int:
         """A round number within the segment's limits, with room for a price well above today's."""
@@ -126,9 +131,11 @@ class Desk:
 
     def validity(self, stock: Stock, kind: str, *wanted: Validity) -> Validity | None:
         """The first of `wanted` that this kind of order may carry just now."""
-        if stock.status.phase in ("closed", "suspended"):
+        if stock.status.phase in ("closed", "suspended", "withheld", "intervention"):
             return None
-        orders = self.rulebook.orders
+        orders = stock.segment.orders or self.rulebook.orders
+        if stock.status.phase == "trading_at_last" and orders.at_last_price == "equal":
+            return None
         table = orders.continuous if stock.continuous else orders.call
         allowed = next((validities for name, validities in table.items() if name == kind), ())
         return next((validity for validity in wanted if validity in allowed), None)

@@ -35,7 +35,7 @@ def market_maker(desk: Desk, stock: Stock, member: str) -> Actor:
         for side in reversed(SIDES) if rising else SIDES:  # the side that retreats goes first, so the two never meet
             for level in range(_QUOTE_LEVELS):
                 quote = quotes.get((side, level))
-                if moved or not desk.is_open(quote):
+                if (moved or not desk.is_open(quote)) and desk.validity(stock, "limit", "day"):
                     price = stock.limit(side, -spread * (2 + 3 * level) // 2)
                     quotes[side, level] = _quote(desk, stock, member, side, price, quote)
                     yield 0
@@ -97,7 +97,8 @@ def place_iceberg(desk: Desk, stock: Stock, member: str, side: Side, price: int)
     if value < stock.segment.min_iceberg_value // 2 or not desk.validity(stock, "iceberg", "day"):
         return None
     quantity = (max(value, stock.segment.min_iceberg_value * 11 // 10) // price // 100 + 1) * 100
-    return desk.submit(member, stock, side, quantity, price, peak=quantity // 10, confirmed=True)
+    peak = max(quantity // 10, desk.rulebook.orders.min_peak_units)
+    return desk.submit(member, stock, side, quantity, price, peak=peak, confirmed=True)
 
 
 def _take(desk: Desk, stock: Stock, member: str, side: Side, quantity: int) -> Ticket | None:
@@ -131,6 +132,8 @@ def chairman(desk: Desk, stock: Stock) -> Actor:
     """Ends each halt that does not end by itself, with a new reference price if the collars need one."""
     while True:
         yield MINUTE_NS
+        if stock.status.phase == "withheld":
+            desk.send(HaltDecision(desk.now, stock.symbol, "balance", by="chairman"))
         if stock.status.phase != "halted":
             continue
         began, halt = desk.since(0, PhaseChanged, stock)[-1]

@@ -66,10 +66,10 @@ def halt(desk: Desk, stock: Stock) -> Actor:
     target = stock.status.lower_collar * 97 // 100
     yield from _move(desk, stock, "sell", target, steps=30)
     stock.worth = target  # so that the halt's price lies clear of the old collar, and the shifted one stays
-    while stock.status.phase == "halted":
+    while stock.status.phase in ("halted", "withheld"):
         yield 10 * SECOND_NS
     changes = desk.since(sequence, PhaseChanged, stock)
-    if changes and changes[0][1].phase == "halted":
+    if changes and changes[0][1].phase in ("halted", "withheld"):
         began, ended = changes[0][0], changes[-1][0]
         text = f"{stock.symbol} falls through its collar on bad news, and is halted"
         desk.highlights.append(Highlight(began, stock.symbol, text, until=ended))
