@@ -4,11 +4,10 @@ from typing import Final
 
 from venue.administration.members import check_not_suspended
 from venue.book import Order
-from venue.commands import Cancel, Cross, Modify, Submit
+from venue.commands import Cancel, Cross, Modify, Quote, Submit
 from venue.directory import Directory
 from venue.floor import Floor, Refusal
 from venue.negotiated import deals, offers
-from venue.orderbook import crosses, entry, modifying
 
 _NEGOTIATED: Final = {"block", "buy_in", "tender"}
 
@@ -20,7 +19,7 @@ def submit(directory: Directory, command: Submit) -> None:
     if refusal is None:
         listing, in_use = directory.by_symbol[order.instrument], floor.accounts[order.member].get(order.id)
         if order.type not in _NEGOTIATED:
-            refusal = entry.submit(listing, order, command, in_use)
+            refusal = listing.way.submit(listing, order, command, in_use)
         elif in_use is not None:
             refusal = Refusal("duplicate_order")
         else:
@@ -38,10 +37,24 @@ def cross(directory: Directory, command: Cross) -> None:
         if buy.id == sell.id or buy.id in account or sell.id in account:
             refusal = Refusal("duplicate_order")
         else:
-            refusal = crosses.cross(directory.by_symbol[command.instrument], buy, sell, command)
+            listing = directory.by_symbol[command.instrument]
+            refusal = listing.way.cross(listing, buy, sell, command)
     if refusal is not None:
-        floor.reject(refusal, buy.number, 0)
-        floor.reject(refusal, sell.number, 1)
+        _reject_both(floor, refusal, buy, sell)
+
+
+def quote(directory: Directory, command: Quote) -> None:
+    floor = directory.floor
+    buy, sell = [floor.number(leg) for leg in command.legs()]
+    refusal = _check_sender(directory, buy)
+    if refusal is None:
+        if buy.id == sell.id or _id_is_taken(floor, buy) or _id_is_taken(floor, sell):
+            refusal = Refusal("duplicate_order")
+        else:
+            listing = directory.by_symbol[command.instrument]
+            refusal = listing.way.quote(listing, buy, sell)
+    if refusal is not None:
+        _reject_both(floor, refusal, buy, sell)
 
 
 def modify(directory: Directory, command: Modify) -> None:
@@ -53,7 +66,7 @@ def modify(directory: Directory, command: Modify) -> None:
     if refusal is None and order.place == "deal":
         refusal = offers.modify(listing, order, command) if order.type == "tender" else Refusal("deal_fixed")
     elif refusal is None:
-        refusal = modifying.modify(listing, order, command)
+        refusal = listing.way.modify(listing, order, command)
     if refusal is not None:
         floor.reject(refusal, order.number)
 
@@ -67,17 +80,29 @@ def cancel(directory: Directory, command: Cancel) -> None:
         Refusal("unknown_order") if not order.is_named_by(command.instrument, command.side) else None
     )
     if refusal is None:
-        refusal = deals.cancel(listing, order) if order.place == "deal" else entry.cancel(listing, order)
+        refusal = deals.cancel(listing, order) if order.place == "deal" else listing.way.cancel(listing, order)
     if refusal is not None:
         directory.floor.reject(refusal, order.number)
 
 
 def time_out(directory: Directory, number: int) -> None:
     order = directory.floor.timed_orders[number]
-    reason = (
-        "remainder_lapsed" if order.place == "held" else "deal_unanswered" if order.place == "deal" else "time_reached"
-    )
-    entry.void(directory.by_symbol[order.instrument], [order], reason)
+    listing = directory.by_symbol[order.instrument]
+    if order.place == "deal":
+        listing.expire(order, "deal_unanswered")
+    else:
+        listing.way.time_out(listing, order)
+
+
+def _reject_both(floor: Floor, refusal: Refusal, buy: Order, sell: Order) -> None:
+    floor.reject(refusal, buy.number, 0)
+    floor.reject(refusal, sell.number, 1)
+
+
+def _id_is_taken(floor: Floor, leg: Order) -> bool:
+    """By an order that this side of a quote could not replace."""
+    in_use = floor.accounts[leg.member].get(leg.id)
+    return in_use is not None and (in_use.place == "deal" or not in_use.is_named_by(leg.instrument, leg.side))
 
 
 def _check_sender(directory: Directory, order: Order) -> Refusal | None:

@@ -10,6 +10,7 @@ from venue.state import Decisions
 from venue.terms import Prevention
 from venue.timers import EXPIRY, Timers
 from venue.units import MINUTE_NS
+from venue.way import Way
 
 
 class Refusal:
@@ -22,7 +23,8 @@ class Refusal:
 
 
 class Floor:
-    def __init__(self) -> None:
+    def __init__(self, ways: dict[str, Way]) -> None:
+        self.ways = ways
         self.market = Market(Rulebook())
         self.calendar = Calendar()
         self.timers = Timers()

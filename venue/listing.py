@@ -13,6 +13,7 @@ from venue.rules import Rules
 from venue.state import Collars, Deals, DealTrade, Session
 from venue.terms import Phase, Place
 from venue.units import ONE
+from venue.way import Way
 
 CALL_PHASES: Final = ("opening_call", "opening_auction", "intervention", "closing_auction", "halted")
 MATCHING_PHASES: Final = ("continuous", "trading_at_last")
@@ -26,6 +27,7 @@ class Listing:
         self.symbol: str = instrument.symbol
         self.instrument = instrument
         self.segment = instrument.segment_on(floor.day, rulebook)
+        self.way: Way = floor.ways[self.segment.way]
         self.rules = Rules(rulebook, self.segment, instrument)
         self.limits = PriceLimits(rulebook, self.segment, instrument)
         listed = instrument.reference_price
@@ -66,6 +68,7 @@ class Listing:
         rulebook, collars = self.floor.market.rulebook, self.limits.collars
         self.instrument = instrument
         self.segment = instrument.segment_on(self.floor.day, rulebook)
+        self.way = self.floor.ways[self.segment.way]
         self.rules = Rules(rulebook, self.segment, instrument)
         self.set_dynamic(Collars())
         self.limits = PriceLimits(rulebook, self.segment, instrument)

@@ -9,20 +9,21 @@ from venue.administration import days, members, prices
 from venue.calendar import Calendar
 from venue.cancellation import procedure
 from venue.codec import encode
-from venue.commands import Cancel, Clock, Command, Cross, ExtendCalendar, Modify, Submit, Timer
+from venue.commands import Cancel, Clock, Command, Cross, ExtendCalendar, Modify, Quote, Submit, Timer
 from venue.directory import Directory
 from venue.events import Event
 from venue.floor import Floor
 from venue.market import Market
 from venue.negotiated import indications, offers
 from venue.orderbook import chairman, session
+from venue.ways import WAYS
 
 
 class Venue:
     """Folds commands into events. The same commands always give the same events and the same state."""
 
     def __init__(self) -> None:
-        self._floor = Floor()
+        self._floor = Floor(WAYS)
         self._directory = Directory(self._floor)
 
     @property
@@ -65,6 +66,8 @@ class Venue:
             desk.modify(self._directory, command)
         elif type(command) is Cross:
             desk.cross(self._directory, command)
+        elif type(command) is Quote:
+            desk.quote(self._directory, command)
         elif type(command) is not Timer and type(command) is not Clock:
             refusal = routing.route(self._directory, command)
             if refusal is not None:
@@ -117,5 +120,7 @@ class Venue:
             offers.execute(directory.listings[subject])
         elif kind == timers.MIDPOINT:
             prices.on_midpoint(directory.listings[subject])
+        elif kind == timers.WAY:
+            directory.listings[subject].way.on_timer(directory.listings[subject])
         else:
             procedure.on_deadline(directory.listings[subject])

@@ -17,6 +17,7 @@ INDICATIONS: Final = 6
 OFFER: Final = 7
 MIDPOINT: Final = 8
 BAN: Final = 9  # the subject is the sequence number of the command that imposed it
+WAY: Final = 10  # whatever the instrument's way of trading waits for
 
 
 class Timers:

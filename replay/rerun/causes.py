@@ -14,7 +14,7 @@ from replay.rerun.in_force import InForce
 from replay.rerun.outline import outline
 from replay.rerun.sides import Cause, Divergence, Pair, Parting, Side
 from replay.rerun.steps import same_command
-from venue.commands import AdoptRulebook, Cancel, ChangeInstrument, Cross, Modify, Submit, Timer
+from venue.commands import AdoptRulebook, Cancel, ChangeInstrument, Cross, Modify, Quote, Submit, Timer
 from venue.events import Event, Modified, PhaseChanged, Rejected, Traded, TradesCancelled
 from venue.state import Collars
 
@@ -61,7 +61,7 @@ class Blame:
     def _note_refusal(self, divergence: Divergence) -> None:
         """Such a refusal changes no order by itself, but what it prevents will."""
         one, other = divergence.step
-        if one is None or other is None or isinstance(one.command, Submit | Modify | Cancel | Cross):
+        if one is None or other is None or isinstance(one.command, Submit | Modify | Cancel | Cross | Quote):
             return
         for own, theirs in (one.events, other.events), (other.events, one.events):
             symbol = getattr(theirs[0], "instrument", None) if theirs else None

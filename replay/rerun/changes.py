@@ -6,7 +6,7 @@ from typing import Any, Final, NamedTuple
 from msgspec.structs import astuple, replace
 
 from venue import Instrument, Market
-from venue.commands import Cancel, Command, Cross, Modify, Submit, submitted
+from venue.commands import Cancel, Command, Cross, Modify, Quote, Submit, submitted
 from venue.rulebooks.schema import Rulebook
 
 Definition = Market | Rulebook | Instrument
@@ -53,4 +53,4 @@ def named_by(command: Command) -> list[Name]:
 
 def without_origin(command: Command) -> Command:
     """The MiFID fields seldom bear on what happens, and they crowd out the terms that do."""
-    return replace(command, origin=None) if isinstance(command, Submit | Cross) else command
+    return replace(command, origin=None) if isinstance(command, Submit | Cross | Quote) else command

@@ -9,7 +9,6 @@ from venue.events import MemberDefined, MemberReinstated, MemberSuspended, Reach
 from venue.floor import Floor, Refusal
 from venue.market import Member
 from venue.negotiated import indications
-from venue.orderbook import entry
 from venue.state import Ban
 from venue.timers import BAN
 
@@ -86,7 +85,7 @@ def _void(directory: Directory, reach: Reach, reason: str) -> None:
     floor = directory.floor
     whole_member = reach == Reach(reach.member, None, reach.instrument)
     for listing in directory.select(reach.instrument):
-        entry.void(
+        listing.way.void(
             listing, [order for order in listing.orders_by_acceptance() if _reaches(floor, reach, order)], reason
         )
         if whole_member and listing.deals.indications:

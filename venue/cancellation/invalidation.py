@@ -5,7 +5,6 @@ from venue.commands import Invalidate
 from venue.directory import Directory
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook import entry
 from venue.units import MINUTE_NS, NEVER
 
 Span = tuple[int, int, int]  # trades that go together: the first's number and time, and the last's number
@@ -46,7 +45,7 @@ def _void(listing: Listing, spans: list[Span], all_orders: bool) -> None:
         for order in listing.orders_by_acceptance()
         if all_orders or any(first <= trade <= last for trade in order.fills or [])
     ]
-    entry.void(listing, orders, "invalidated")
+    listing.way.void(listing, orders, "invalidated")
 
 
 def _spans(listing: Listing) -> list[Span]:

@@ -30,7 +30,7 @@ from venue.commands.decisions import (
     WidenOrderLimits,
 )
 from venue.commands.notices import CorporateAction, Designate, ExchangeRate, InterestTable, IssuePrice, ReferencePrice
-from venue.commands.orders import Cancel, Cross, Deal, Modify, Origin, Submit
+from venue.commands.orders import Cancel, Cross, Deal, Modify, Origin, Quote, Submit
 from venue.commands.requests import (
     AnnounceOffer,
     Consent,
@@ -79,6 +79,7 @@ __all__ = [
     "OfferDecision",
     "OfferSchedule",
     "Origin",
+    "Quote",
     "ReferencePrice",
     "ReinstateMember",
     "RemoveMember",
@@ -101,6 +102,7 @@ Command = (
     | Modify
     | Cancel
     | Cross
+    | Quote
     | Indicate
     | WithdrawIndication
     | RequestCorrection
@@ -149,4 +151,4 @@ def submitted(command: Command) -> tuple[Submit, ...]:
     """The orders that a command submits. An `Accepted` or `Rejected` event picks one by its `leg`."""
     if type(command) is Submit:
         return (command,)
-    return command.legs() if isinstance(command, Cross) else ()
+    return command.legs() if isinstance(command, Cross | Quote) else ()

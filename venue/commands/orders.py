@@ -108,3 +108,29 @@ class Cross(CommandBase, frozen=True, tag="cross"):
         return Submit(
             self.at, self.member, order, self.instrument, side, self.quantity, self.price, "cross", origin=origin
         )
+
+
+class Quote(CommandBase, frozen=True, tag="quote"):
+    """A market maker's buy and sell orders, taken or refused together. Each replaces the open one with its id."""
+
+    member: Name
+    instrument: Name
+    buy_order: Name
+    sell_order: Name
+    buy_price: Price
+    buy_quantity: Quantity
+    sell_price: Price
+    sell_quantity: Quantity
+    origin: Origin | None = None
+    buy_peak: Quantity | None = None
+    sell_peak: Quantity | None = None
+
+    def legs(self) -> tuple[Submit, Submit]:
+        return (
+            self._leg("buy", self.buy_order, self.buy_quantity, self.buy_price, self.buy_peak),
+            self._leg("sell", self.sell_order, self.sell_quantity, self.sell_price, self.sell_peak),
+        )
+
+    def _leg(self, side: Side, order: str, quantity: int, price: int, peak: int | None) -> Submit:
+        origin = replace(self.origin or Origin(), capacity="market_maker")
+        return Submit(self.at, self.member, order, self.instrument, side, quantity, price, peak=peak, origin=origin)

@@ -5,7 +5,7 @@ keeps the instrument where it is (GlobalConnect § 3(3)), and a suspension lets 
 """
 
 from venue.listing import MATCHING_PHASES, Listing
-from venue.orderbook import calls, halting, matching, overnight, pegs, redefining, schedule
+from venue.orderbook import calls, halting, overnight, pegs, redefining, schedule
 from venue.terms import Phase
 from venue.timers import HOLD
 
@@ -66,7 +66,7 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
     if session.wanted != "closed" and not session.is_open:
         overnight.open_session(listing)
     call_ends = _call_is_due(listing, reason)
-    if call_ends and not _end_call(listing):
+    if call_ends and not listing.way.end_call(listing):
         return
     if session.wanted == "trading_at_last" and session.suspension is None:
         _prepare_trading_at_last(listing)
@@ -78,7 +78,7 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         _enter(listing, phase, reason, until)
     if closing:
         overnight.close_session(listing)
-    matching.follow_up(listing)
+    listing.way.follow_up(listing)
 
 
 def _call_is_due(listing: Listing, reason: str) -> bool:
@@ -93,7 +93,7 @@ def _call_is_due(listing: Listing, reason: str) -> bool:
     return ends_auction and reason == "schedule" and not schedule.is_midnight(listing)
 
 
-def _end_call(listing: Listing) -> bool:
+def end_call(listing: Listing) -> bool:
     """Trade whatever is crossed. Returns False if that starts a halt instead (§ 62(1)(1))."""
     result = calls.indicative(listing)
     price = None if result is None else result[0]

@@ -260,6 +260,7 @@ class Cancellation(Settings, frozen=True):
 
 class Segment(Settings, frozen=True):
     schedule: tuple[Step, ...]
+    way: Literal["order_book"] = "order_book"  # of trading
     system: Literal["continuous", "single_price"] = "continuous"
     auction_weekday: Annotated[int, Meta(ge=1, le=7)] | None = None  # 1 is Monday; `schedule` is for that day only
     other_days: tuple[Step, ...] = ()
