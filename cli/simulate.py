@@ -5,16 +5,14 @@ from itertools import groupby
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Final
-from zoneinfo import ZoneInfo
 
 from typer import Exit, Option
 
 from cli.custody import new_folder
 from cli.errors import InputError
-from cli.files import values
-from cli.files.options import NO_OPTIONS
 from cli.files.writing import write_market
 from cli.output import json_line
+from cli.rules import named_rulebook
 from cli.terminal import command_line, counted, progress, say, warn
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
@@ -65,10 +63,7 @@ def simulate(
 
 
 def _tradable(name: str) -> Rulebook:
-    try:
-        rulebook = values.rulebook(name, values.Reading(ZoneInfo("UTC"), NO_OPTIONS, Path()))
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    rulebook = named_rulebook(name)
     if not rulebook.segments:
         raise InputError(f"{name}: segments: there are none, so nothing can be listed")
     return rulebook

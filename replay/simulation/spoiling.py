@@ -4,13 +4,18 @@ It reads the command's declared types, so a new kind or a new field needs nothin
 """
 
 from functools import cache
-from typing import Any
+from typing import Any, Final
 
 from msgspec import inspect
 from msgspec.structs import replace
 
 from replay.simulation.scene import Scene
 from venue.commands import Command
+from venue.units import DAY_NS, NEVER
+
+# A failing run is to be written as a command file, which has one field for both expiries, and times in local time.
+_EXPIRIES: Final = ("expires_on", "expires_at")
+_GREATEST: Final = NEVER - DAY_NS
 
 
 def spoil(scene: Scene, command: Command) -> Command:
@@ -18,7 +23,10 @@ def spoil(scene: Scene, command: Command) -> Command:
     if not fields:
         return command
     field = scene.dice.pick(fields)
-    return replace(command, **{field.name: _another(scene, field.type, getattr(command, field.name))})
+    changes = {field.name: _another(scene, field.type, getattr(command, field.name))}
+    if field.name in _EXPIRIES:
+        changes = {name: None for name in _EXPIRIES if hasattr(command, name)} | changes
+    return replace(command, **changes)
 
 
 @cache
@@ -51,7 +59,7 @@ def _another(scene: Scene, kind: inspect.Type, value: Any, title: str = "") -> A
 
 def _another_number(scene: Scene, kind: inspect.IntType, value: int) -> int:
     least = kind.ge or 0
-    most = kind.le if kind.le is not None else (kind.lt or 2**63) - 1
+    most = _GREATEST if kind.le is None else kind.le
     number = scene.dice.pick((least, most, value, value - 1, value + 1, value // 3, value * 3, value * 1_000))
     return min(max(number, least), most)
 

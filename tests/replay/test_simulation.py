@@ -8,7 +8,9 @@ import pytest
 from msgspec.structs import replace
 from program import rows, succeed, venue, venue_process
 
-from replay.simulation import Run, simulate
+from journal import Record
+from replay import verify
+from replay.simulation import Failure, Run, simulate
 from replay.simulation.run import NO_CRASH, length_of
 from venue import Venue, load_rulebook
 from venue.commands import Command
@@ -144,6 +146,17 @@ def test_a_failure_says_what_broke_and_how_to_get_there_again(monkeypatch, tmp_p
     assert venue(*again).lines[:-1] == failed.lines[:-1]
     succeed(*(tmp_path / "journal" if word == "NEW" else word for word in journal_it))
     assert 10 in [row["trade"] for row in rows("trades", tmp_path / "journal")]
+
+
+@pytest.mark.parametrize("seed", [3, 4, 8])
+def test_the_saved_files_give_the_simulated_state(seed, monkeypatch, tmp_path):
+    run = Run(load_rulebook("globalconnect-wats"), seed)
+    outcome = run.play(QUICK_COMMANDS)
+    failure = Failure("", "", Record(0, run.script[-1], []), run.venue.calendar, run.market, run.script)
+    monkeypatch.setattr(Run, "play", lambda *_: outcome._replace(failure=failure))
+    assert venue("simulate", "--save", tmp_path / "day").status == 1
+    succeed("run", tmp_path / "journal", tmp_path / "day/commands.jsonl", "--market", tmp_path / "day/market.toml")
+    assert verify(tmp_path / "journal").state == run.venue.digest()
 
 
 def test_an_error_in_the_machine_is_a_failure_with_no_traceback(monkeypatch):
