@@ -57,9 +57,8 @@ def change_schedule(directory: Directory, command: ChangeSchedule) -> Refusal | 
         check_schedule(tuple(Step(TimeOfDay(at), phase) for at, phase in command.steps))
     except ValueError:
         return Refusal("schedule_invalid")
-    if command.segment not in (None, *rulebook.segments) or any(
-        step[1] not in rulebook.phases for step in command.steps
-    ):
+    segment_unknown = command.segment is not None and command.segment not in rulebook.segments
+    if segment_unknown or any(step[1] not in rulebook.phases for step in command.steps):
         return Refusal("schedule_invalid")
     floor.decisions.schedules.append(command)
     floor.events.append(Announced("schedule_changed", floor.cite("schedule_changed")))
