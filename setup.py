@@ -4,8 +4,8 @@ Only a wheel is compiled, so an editable install always runs the source. Each wh
 folder, so it holds nothing from an earlier build and leaves nothing in the source tree.
 """
 
+import ast
 import os
-import re
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,14 +23,25 @@ HOT = [
 # The codec and the rulebooks hand msgspec subclasses of int, which compiled code would turn into plain ones.
 # Commands and events are Structs through their base classes.
 COLD = ["__init__.py", "venue/codec.py", "venue/rulebooks/*.py", "venue/commands/*.py", "venue/events/*.py"]
-STRUCT = re.compile(r"^class \w+\(\s*(msgspec\.)?Struct\b", re.MULTILINE)  # compiled, one builds but cannot decode
 
 
 def hot_modules() -> list[str]:
     paths = {path for pattern in HOT for path in Path().glob(pattern)}
-    return sorted(
-        str(path) for path in paths if not any(map(path.match, COLD)) and not STRUCT.search(path.read_text("utf-8"))
-    )
+    return sorted(str(path) for path in paths - defining_structs(paths) if not any(map(path.match, COLD)))
+
+
+def defining_structs(paths: set[Path]) -> set[Path]:
+    """The modules with a class that descends from msgspec's Struct. Compiled, one builds but cannot decode."""
+    classes = [
+        (path, node.name, {ast.unparse(base).rpartition(".")[2] for base in node.bases})
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_bytes(), path))
+        if isinstance(node, ast.ClassDef)
+    ]
+    structs = {"Struct"}
+    while heirs := {name for _, name, bases in classes if bases & structs} - structs:
+        structs |= heirs
+    return {path for path, _, bases in classes if bases & structs}
 
 
 def reason_not_to_compile(scratch: Path) -> str | None:
