@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Final
 
+from cli.files.rows import layout_of
 from cli.terminal import safe
 from journal import Record
 from replay.picture import Picture
@@ -25,10 +26,15 @@ from venue.units import date_of, price_text
 # What the format assumes where a line does not say.
 _FIRST_DAY: Final = "2026-03-02"
 _NAME_AN_ORDER: Final = ("submit", "modify", "cancel", "request_cancellation")
-_NAME_NO_INSTRUMENT: Final = ("modify", "cancel", "request_cancellation", "clock")
 
 _REMARKS: Final = ("by", "reason")  # in a command they change nothing
 _NUMBERING: Final = re.compile(r"(\w+_)?(number|trade|priority)|indication|leg|rule")
+
+
+def needs_instrument(tag: str) -> bool:
+    """A line for such a command is about the first instrument, unless it names another."""
+    slot = layout_of(tag).slots.get("instrument")
+    return slot is not None and slot.required
 
 
 def scenario(name: str, run: list[Record], marked: Event | None) -> str:
@@ -109,7 +115,7 @@ def _line(record: Record, market: Market, calendar: Calendar) -> str:
     if what == "submit":
         words[-2:] = fields.pop("side"), words[-1], str(fields.pop("quantity"))
     words += [f"@{_plain(fields.pop('price'))}"] if "price" in fields else []
-    if what not in _NAME_NO_INSTRUMENT and fields.setdefault("instrument", "") == market.instruments[0].symbol:
+    if needs_instrument(what) and fields["instrument"] == market.instruments[0].symbol:
         del fields["instrument"]
     refusals = [event.reason for event in record.events if isinstance(event, Rejected)]
     return " ".join([*words, *_words(fields), *(f"-> {reason}" for reason in refusals[:1])])

@@ -15,21 +15,26 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import tomli_w
+from msgspec.structs import asdict
 
 from cli.files.commands import CommandFile
 from cli.files.market import read_market
+from cli.scenarios import needs_instrument
 from journal import Sequencer
 from replay import Picture, Replay, verify
 from replay.projections.book import book
 from replay.projections.fields import event_fields
+from replay.projections.history import history
+from replay.projections.notes import notes
 from replay.projections.orders import orders
 from replay.projections.status import status
+from replay.projections.summary import summary
 from replay.projections.top import top
 from replay.projections.trades import trades
 from replay.scope import EVERYTHING, Scope
 from venue import Market, Venue
-from venue.commands import ExtendCalendar, SetUp, Submit, Timer
-from venue.events import Rejected
+from venue.commands import ExtendCalendar, SetUp, Timer, submitted
+from venue.events import Accepted, Rejected
 from venue.snapshot import decode_state
 
 FOLDER = Path(__file__).parents[2] / "fixtures" / "scenarios"
@@ -38,7 +43,7 @@ FIRST_DAY = "2026-03-02"  # a Monday
 _INSTRUMENT = {"symbol": "ACME", "segment": "shares", "reference_price": "100"}
 _SETTING_KEYS = {"name", "rule", "rulebooks", "settings", "instrument", "commands", *Market.__struct_fields__}
 _NAME_AN_ORDER = {"buy", "sell", "modify", "cancel", "request_cancellation"}
-_NAME_NO_INSTRUMENT = {"modify", "cancel", "request_cancellation", "clock"}
+_BARE_WORD = re.compile(r"[^=@]+")
 _CLOCK_TIME = re.compile(r"\d\d:\d\d(:\d\d(\.\d+)?)?")
 _INSTANT = re.compile(r"(?:(\d{4}-\d\d-\d\d)T)?(\d\d:\d\d)(?::(\d\d(?:\.\d+)?))?(?:[+-]\d\d:\d\d)?")
 _NUMBER = re.compile(r"\d+(\.\d+)?")
@@ -145,7 +150,12 @@ def command_row(line, instrument):
         row |= {"member": order[0].upper(), "order": order}
     if what in ("buy", "sell"):
         row |= {"command": "submit", "side": what, "quantity": rest.pop(0)}
-    if what not in _NAME_NO_INSTRUMENT:
+    if what in ("cross", "quote") and _BARE_WORD.fullmatch(rest[0]):
+        buy, sell, *rest = rest
+        row |= {"member": buy[0].upper(), "buy_order": buy, "sell_order": sell}
+    if what == "cross" and _BARE_WORD.fullmatch(rest[0]):
+        row["quantity"] = rest.pop(0)
+    if needs_instrument(row["command"]):
         row["instrument"] = instrument
     for word in rest:
         name, value = ("price", word[1:]) if word.startswith("@") else word.split("=", 1)
@@ -158,7 +168,7 @@ def _check_refusals(lines, records):
     for line, record in zip(lines, given, strict=True):
         *_, arrow, reason = line.split()
         expected = [reason] if arrow == "->" else []
-        seen = [event.reason for event in record.events if isinstance(event, Rejected)]
+        seen = list(dict.fromkeys(event.reason for event in record.events if isinstance(event, Rejected)))
         assert seen == expected, f"{line!r} was {'refused as ' + seen[0] if seen else 'accepted'}"
 
 
@@ -167,6 +177,8 @@ def _check_refusals(lines, records):
 
 def _plain(value):
     """One spelling for each value, so that 100 and "100.00" are equal, and "10:05" and its full timestamp."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(_plain, value))
     text = str(value).lower() if value is None or isinstance(value, bool) else str(value)
     if _NUMBER.fullmatch(text):
         return format(Decimal(text).normalize(), "f")
@@ -222,16 +234,24 @@ def _by_instrument(view):
     return read
 
 
-def _events(journal, expected):
-    happened = list(_happenings(journal))
-    rest = iter(happened)
+def _find(key, rows, expected):
+    """Each line gives some fields of a row, and the rows come in the lines' order. A bare word is an event's tag."""
+    rows = [{name: _plain(value) for name, value in row.items()} for row in rows]
+    rest = iter(rows)
     for line in expected:
-        tag, *words = shlex.split(line)
-        wanted = {"event": tag} | {name: _plain(value) for name, value in (word.split("=", 1) for word in words)}
-        found = any(wanted.items() <= fields.items() for fields in rest)
-        alike = [{name: fields.get(name) for name in wanted} for fields in happened if fields["event"] == tag]
-        assert found, f"events: no {line!r} in its place, among {alike}"
+        pairs = (word.split("=", 1) if "=" in word else ("event", word) for word in shlex.split(line))
+        wanted = {name: _plain(value) for name, value in pairs}
+        found = any(wanted.items() <= row.items() for row in rest)
+        alike = [{name: row.get(name) for name in wanted} for row in rows if row.get("event") == wanted.get("event")]
+        assert found, f"{key}: no {line!r} in its place, among {alike}"
     return expected
+
+
+def _history(journal, expected):
+    return {
+        order: _find("history", map(asdict, history(journal, EVERYTHING, order[0].upper(), order)), lines)
+        for order, lines in expected.items()
+    }
 
 
 def _happenings(journal):
@@ -241,10 +261,10 @@ def _happenings(journal):
         for event in record.events:
             fields = event_fields(event, calendar) | {"at": calendar.time_text(record.command.at)}
             if number := fields.get("number"):
-                if isinstance(record.command, Submit):
-                    ids.setdefault(number, record.command.order)
+                if isinstance(event, Accepted | Rejected) and (legs := submitted(record.command)):
+                    ids.setdefault(number, legs[event.leg].order)
                 fields["order"] = ids[number]
-            yield {name: _plain(value) for name, value in fields.items()}
+            yield fields
 
 
 _VIEWS = {
@@ -254,5 +274,8 @@ _VIEWS = {
     "book": _by_instrument(_book),
     "status": _by_instrument(_status),
     "top": _by_instrument(_top),
-    "events": _events,
+    "events": lambda journal, lines: _find("events", _happenings(journal), lines),
+    "notes": lambda journal, lines: _find("notes", map(asdict, notes(journal, EVERYTHING)), lines),
+    "summary": lambda journal, lines: _find("summary", map(asdict, summary(journal, EVERYTHING)), lines),
+    "history": _history,
 }
