@@ -56,7 +56,7 @@ class _Assignment(NamedTuple):
 class _Target(NamedTuple):
     owner: type[Definition]
     path: tuple[str, ...]
-    stated: bool = True
+    standing: int = 2  # 2 if the rulebook states it, 1 if only the table that holds it, and else 0
 
     @property
     def name(self) -> str:
@@ -125,7 +125,10 @@ def _targets(rulebooks: list[Rulebook], market: Market) -> list[_Target]:
     stated = {setting.path for setting in settings if setting.stated and setting.path[0] != "citations"}
     terms = [field.name for field in fields_of(Instrument) if field.name != "symbol"]
     return [
-        *(_Target(Rulebook, path, path in stated) for path in dict.fromkeys(setting.path for setting in settings)),
+        *(
+            _Target(Rulebook, path, 2 if path in stated else int(path[:-1] in stated))
+            for path in dict.fromkeys(setting.path for setting in settings)
+        ),
         _Target(Market, ("seed",)),
         *(_Target(Instrument, (instrument.symbol, term)) for instrument in market.instruments for term in terms),
     ]
@@ -143,9 +146,8 @@ def _assignment(text: str, targets: list[_Target]) -> _Assignment:
     exact = [target for target in targets if key in (target.name, target.family)]
     found = exact or [target for target in targets if target.name.endswith(f".{key}")]
     # What the rulebook leaves out, such as dynamic halting, does not compete with what it states.
-    families = list(
-        dict.fromkeys([target.family for target in found if target.stated] or [target.family for target in found])
-    )
+    most = max((target.standing for target in found), default=0)
+    families = list(dict.fromkeys(target.family for target in found if target.standing == most))
     if len(families) > 1:
         raise InputError(f"--set {text}: {key} could be {_listed(families)}")
     if not found:

@@ -22,7 +22,8 @@ from venue.reasons import REASONS
 _WIDTH: Final = 100
 _HEIGHT: Final = 30
 _HANGING: Final = 14
-_ENDING: Final = re.compile(r"( \([^()§]*§.*\))?( \[and [0-9]+ more\])?$")
+_ENDING: Final = re.compile(r"( \(([^()]|\([^()]*\))*\))?( \[and [0-9]+ more\])?$")  # a citation, and a count
+_CAUSES: Final = REASONS | OTHER_CAUSES | {"schedule": "a phase starts at another time"}
 _EVENTS_SHOWN: Final = 2  # of each version, in a divergence
 _FIGURES_SHOWN: Final = 6
 _LEAST_CAUSES: Final = 3
@@ -130,15 +131,14 @@ class Report(NamedTuple):
             yield f"and {len(keys) - len(shown):,} more; --all lists them"
 
     def _unfinished(self) -> Iterator[str]:
-        one, other = (picture.instruments for picture in self.comparison.ends)
-        for label, own, theirs in ((self.labels[1], other, one), (self.labels[0], one, other)):
-            halted = [
-                name
-                for name in own
-                if own[name].phase in HALTS and getattr(theirs.get(name), "phase", None) not in HALTS
-            ]
-            if halted:
-                yield f"Still halted at the end ({label}): {', '.join(halted)}."
+        """This accounts for orders that are open in one version and void in the other."""
+        one, other = ({name: each.phase for name, each in end.instruments.items()} for end in self.comparison.ends)
+        for label, own, theirs in (self.labels[1], other, one), (self.labels[0], one, other):
+            halted = [name for name in own if own[name] in HALTS and theirs.get(name) not in HALTS]
+            running = [name for name in own if own[name] not in (*HALTS, "closed") and theirs.get(name) == "closed"]
+            for state, names in ("halted", halted), ("open", running):
+                if names:
+                    yield f"Still {state} at the end ({label}): {', '.join(names)}."
 
 
 def _wrapped(line: str) -> list[str]:
@@ -167,7 +167,7 @@ def _counts(rows: list[ChangeRow]) -> str:
 def _cause(row: ChangeRow) -> str:
     """A reason whose words hold one order's numbers goes by its code."""
     reason = row.reason or "earlier differences"
-    words = OTHER_CAUSES.get(reason) or REASONS.get(reason, reason)
+    words = _CAUSES.get(reason, reason)
     return f"{row.rule}, " * bool(row.rule) + (reason.replace("_", " ") if "{" in words else words)
 
 

@@ -15,7 +15,8 @@ from cli.files.options import NO_OPTIONS
 from cli.options import FormatOption
 from cli.output import Format, print_rows
 from cli.settings import Setting, parts_of, settings_of
-from cli.terminal import counted, say
+from cli.tables import Column, table
+from cli.terminal import counted, safe, say
 from venue.reasons import REASONS
 from venue.rulebooks.loading import built_in_rulebooks, load_rulebook
 from venue.rulebooks.schema import Fixed, Rulebook, TimeOfDay
@@ -25,13 +26,14 @@ from venue.units import clock_text, price_text
 _UNITS: Final = {"seconds": " s", "minutes": " min", "days": " days", "months": " months", "percent": "%"}
 _MONEY: Final = ("value", "price")
 _SLOT: Final = re.compile(r"\{(\w+):\w+\}")
+_IN_SEGMENT: Final = re.compile(r"(segments\.[^.]+)\.(.+)")
 _UNSET: Final = "none"
 
 
 class _RulebookRow(Struct):
     name: str
     title: str
-    segments: str
+    segments: list[str]
 
 
 class _RuleRow(Struct):
@@ -48,6 +50,11 @@ class _DifferenceRow(Struct):
     second: str
 
 
+class _Lines(Struct):
+    name: str
+    lines: list[str]
+
+
 def rules(
     first: Annotated[str | None, Argument(metavar="[NAME]", help="A built-in rulebook or a TOML file.")] = None,
     second: Annotated[str | None, Argument(metavar="[OTHER]", help="A rulebook to compare it with.")] = None,
@@ -59,8 +66,8 @@ def rules(
     """List the rulebooks, show one's parameters and reason codes, or show how two differ."""
     if first is None:
         books = map(load_rulebook, built_in_rulebooks())
-        rows = [_RulebookRow(book.name, book.title, ", ".join(book.segments)) for book in books]
-        print_rows(_RulebookRow, rows, form, "name title segments")
+        rows = [_RulebookRow(book.name, book.title, list(book.segments)) for book in books]
+        print_rows(_RulebookRow, rows, form, "name title")
     elif second is None:
         _show(named_rulebook(first), everything, form)
     else:
@@ -87,8 +94,7 @@ def _show(rulebook: Rulebook, everything: bool, form: Format) -> None:
     if form is not Format.TABLE:
         print_rows(_RuleRow, rows + reasons, form, "")
         return
-    print_rows(_RuleRow, rows, form, "name:setting value")
-    say("")
+    _print_by_segment([_Lines(row.name, [row.value]) for row in rows])
     if reasons:
         short = [_RuleRow(row.kind, row.name, _paragraph(rulebook, row.name), row.words) for row in reasons]
         print_rows(_RuleRow, short, form, "name:reason value:paragraph words:meaning")
@@ -97,7 +103,7 @@ def _show(rulebook: Rulebook, everything: bool, form: Format) -> None:
 
 
 def _compare(first: Rulebook, second: Rulebook, form: Format) -> None:
-    ours, theirs = _spelled_settings(first), _spelled_settings(second)
+    ours, theirs = _comparable(first, second), _comparable(second, first)
     rows = [_DifferenceRow("setting", path, ours.get(path, _UNSET), theirs.get(path, _UNSET)) for path in ours | theirs]
     rows += [_DifferenceRow("reason", code, _paragraph(first, code), _paragraph(second, code)) for code in REASONS]
     rows = [row for row in rows if row.first != row.second and row.name != "name"]
@@ -106,17 +112,30 @@ def _compare(first: Rulebook, second: Rulebook, form: Format) -> None:
     elif not rows:
         say(f"{first.name} and {second.name} state the same rules.")
     else:
-        say(f"- {first.name}", f"+ {second.name}")
-        for kind in ("setting", "reason"):
-            lines = [_Lines(row.name, [f"- {row.first}", f"+ {row.second}"]) for row in rows if row.kind == kind]
-            if lines:
-                say("")
-                print_rows(_Lines, lines, form, f"name:{kind} lines:{'value' if kind == 'setting' else 'paragraph'}")
+        say(f"- {first.name}", f"+ {second.name}", "")
+        lines = [(row.kind, _Lines(row.name, [f"- {row.first}", f"+ {row.second}"])) for row in rows]
+        _print_by_segment([each for kind, each in lines if kind == "setting"])
+        if reasons := [each for kind, each in lines if kind == "reason"]:
+            print_rows(_Lines, reasons, form, "name:reason lines:paragraph")
 
 
-class _Lines(Struct):
-    name: str
-    lines: list[str]
+def _comparable(rulebook: Rulebook, other: Rulebook) -> dict[str, str]:
+    """A segment that the other rulebook lacks is one difference, and not one for each of its settings."""
+    alone = [f"segments.{name}" for name in rulebook.segments if name not in other.segments]
+    prefixes = tuple(f"{name}." for name in alone)
+    shared = {path: text for path, text in _spelled_settings(rulebook).items() if not path.startswith(prefixes)}
+    return shared | dict.fromkeys(alone, "a segment")
+
+
+def _print_by_segment(settings: list[_Lines]) -> None:
+    """Under a heading for each segment, which keeps the paths short."""
+    tables: dict[str, list[_Lines]] = {}
+    for setting in settings:
+        within = _IN_SEGMENT.fullmatch(setting.name)
+        heading, name = within.groups() if within else ("setting", setting.name)
+        tables.setdefault(heading, []).append(_Lines(name, setting.lines))
+    for heading, rows in tables.items():
+        say(*table(rows, [Column("name", safe(heading), False), Column("lines", "value", False)]), "")
 
 
 def _paragraph(rulebook: Rulebook, code: str) -> str:
@@ -157,9 +176,9 @@ def _spelled(setting: Setting, currency: str) -> str:
     if not isinstance(value, int):
         return str(value)
     whole, point, fraction = (price_text(value, 0) if isinstance(value, Fixed) else str(value)).partition(".")
-    last_word = setting.path[-1].rpartition("_")[2]
+    last_word = setting.path[-1].removesuffix("_below").rpartition("_")[2]
     unit = f" {currency}" if last_word in _MONEY and isinstance(value, Fixed) else _UNITS.get(last_word, "")
-    return f"{int(whole):,}{point}{fraction}{unit}"
+    return f"{int(whole):,}{point}{fraction}{unit.replace('days', 'day') if value == 1 else unit}"
 
 
 def _without_repeats(settings: dict[str, str], rulebook: Rulebook) -> Iterator[tuple[str, str]]:

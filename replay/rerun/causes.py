@@ -5,7 +5,7 @@ changed command, can account for it. Any other is a knock-on effect, and takes t
 the orders that it met, the phase, or else the last thing to go differently in its instrument.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from typing import Final
 
@@ -15,7 +15,7 @@ from replay.rerun.outline import outline
 from replay.rerun.sides import Cause, Divergence, Pair, Parting, Side
 from replay.rerun.steps import same_command
 from venue.commands import AdoptRulebook, Cancel, ChangeInstrument, Cross, Modify, Quote, Submit, Timer
-from venue.events import Event, Modified, PhaseChanged, Rejected, Traded, TradesCancelled
+from venue.events import Event, Expired, Modified, PhaseChanged, Rejected, Traded, TradesCancelled
 from venue.state import Collars
 
 # The causes that are not a rulebook's reason codes.
@@ -29,6 +29,7 @@ OTHER_CAUSES: Final = {
 HALTS: Final = ("halted", "withheld")
 
 Story = tuple[list[Event], list[Event]]  # an order's events within one step, in each version
+Fork = tuple[Event | None, Event | None]  # the first of them that differ
 
 
 class Blame:
@@ -105,7 +106,7 @@ class _Case:
             verdict = changed if changed and self._is_named(pair) else self._verdict(*forks[pair])
             if verdict is not None:
                 self._mark(pair, verdict, True)
-        cause, direct = (changed, True) if changed else self._common_cause(list(forks))
+        cause, direct = (changed, True) if changed else self._common_cause(forks)
         for pair in fresh:
             if pair.parting is None:
                 self._mark(pair, cause, direct and (self._is_named(pair) or not named_by(self.command)))
@@ -166,22 +167,23 @@ class _Case:
                 return Cause(reason, getattr(event, "rule", None))
         return None
 
-    def _common_cause(self, parted: list[Pair]) -> tuple[Cause, bool]:
+    def _common_cause(self, forks: dict[Pair, Fork]) -> tuple[Cause, bool]:
         """For the orders that no rule singled out: the cause, and whether it arises in this step."""
         blame, symbol = self._blame, self._symbol
         move = self._lone_move()
         if symbol in blame.of_phase and (move is not None or not self.alike("phase")):
-            return blame.of_phase[symbol], False
+            cause = blame.of_phase[symbol]
+            return cause, cause.reason == "schedule"  # nothing comes between the hours and an order that meets them
         same_collars = all(map(self.alike, ("lower_collar", "upper_collar", "dynamic")))
         if move is not None and self._same_references() and not same_collars and self._halts():
             return move, True
-        for pair in [*parted, *self._stories]:
+        for pair in [*forks, *self._stories]:
             if pair.parting is not None:
                 return pair.parting.cause, False
         if move is not None and (self.untouched() or self._scheduled_move()):
             return move, True
         if (self.untouched() and self.alike("last_price")) or symbol not in blame.latest:
-            return move or Cause("handling_differs", None), True
+            return move or _first_reason(forks.values()) or Cause("handling_differs", None), True
         return blame.latest[symbol], False
 
     def _same_references(self) -> bool:
@@ -208,8 +210,12 @@ class _Case:
         return next((move for move in moves if move.instrument == self._symbol), None)
 
 
-def _fork(story: Story) -> tuple[Event | None, Event | None] | None:
-    """The first of an order's events that differ. Whom it traded with is not its own affair."""
+def _first_reason(forks: Iterable[Fork]) -> Cause | None:
+    events = (event for fork in forks for event in fork if isinstance(event, Rejected | Expired))
+    return next((Cause(event.reason, event.rule) for event in events), None)
+
+
+def _fork(story: Story) -> Fork | None:
     for one, other in zip_longest(*map(_own_view, story), fillvalue=(None, None)):
         if one[0] != other[0]:
             return one[1], other[1]
@@ -217,6 +223,7 @@ def _fork(story: Story) -> tuple[Event | None, Event | None] | None:
 
 
 def _own_view(events: list[Event]) -> list[tuple[object, Event | None]]:
+    """Whom an order traded with, and in how many pieces, is not its own affair."""
     volumes: dict[int, int] = {}
     for event in events:
         if isinstance(event, Traded):

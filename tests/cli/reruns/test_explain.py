@@ -1,7 +1,7 @@
 """ACME has a reference price of 100 and a tick of 1. The tables follow from GlobalConnect § 60(1)."""
 
 import pytest
-from days import journal_of, squeezed
+from days import ACME, journal_of, squeezed
 from journals import forge
 from msgspec.structs import replace
 from program import rows, succeed, venue
@@ -79,6 +79,17 @@ def test_a_halt_in_continuous_trading(tmp_path):
     assert "123.00, 3.00 above the upper collar" in text
     assert "300 s, until 10:06:00" in text
     assert "100.00 + (120.00 - 100.00) × 0.5 = 110.00 (GlobalConnect § 62(8)) new collars 88.00 to 132.00" in text
+
+
+def test_a_dynamic_halt(tmp_path):
+    # GPW Division IV: WIG20 shares have dynamic collars of 3%, which are doubled for the halt.
+    journal = journal_of(
+        tmp_path / "j", "10:00 sell a 5 @105\n10:01 buy b 5 @105", "gpw-wats", [ACME | {"segment": "wig20"}]
+    )
+    text = explained(journal, "--event", "halt")
+    assert "97.00 to 103.00: 3% around the reference price 100.00" in text
+    assert "2.00 above the upper dynamic collar" in text
+    assert "widened to 94.00 to 106.00: 3% × 2" in text
 
 
 def test_a_halt_at_the_opening_shifts_in_full_and_shows_the_call(tmp_path):

@@ -120,6 +120,20 @@ def test_a_later_auction_with_the_same_result_changes_no_fate_and_hides_no_later
     }
 
 
+def test_an_order_that_meets_other_hours_is_a_direct_effect(tmp_path):
+    journal = journal_of(tmp_path / "j", "09:00 sell a 5 @100\n09:10 buy b 5 @100 validity=fak\n17:10 clock")
+    assert changes(journal, "--set", "schedule.1.at=09:30") == {
+        "a": ("filled 5", "expired 0", "knock_on", "schedule"),
+        "b": ("filled 5", "rejected 0", "direct", "schedule"),
+    }
+    assert "Still open at the end (rerun): ACME." in succeed("rerun", journal, "--set", "schedule.2.at=18:00").out
+
+
+def test_a_collar_that_stops_a_fill_and_kill_order_starts_no_halt(tmp_path):
+    journal = journal_of(tmp_path / "j", "10:00 sell a 5 @115\n10:01 buy b 5 @115 validity=fak")  # § 37(3)
+    assert changes(journal, "--set", "collars=10")["b"] == ("filled 5", "expired 0", "direct", "fill_and_kill")
+
+
 def test_the_new_edition_rejects_what_the_old_one_kept(tmp_path):
     # 2025 § 27(3) rests a market order, and § 45(6) prices it. The amended Appendix 1 has no such day order.
     journal = journal_of(tmp_path / "j", "10:00 buy a 10 type=market\n10:01 sell b 10 @99", "globalconnect-2025")
@@ -272,12 +286,20 @@ def test_an_unchanged_rerun_is_kept_with_the_same_state(tmp_path):
         ("collars=[{from=0, percent=10.0}]", "d", "collar_exceeded"),
         ("continuous.limit=day", "e", "combination_not_allowed"),
         ("ACME.tick=2", "a", "off_tick"),
+        ("*.tick=2", "a", "off_tick"),
         ("trading_unit=10", "x", "not_whole_units"),
         ("ACME.reference_price=90", "d", "collar_exceeded"),
     ],
 )
 def test_settings(rally, setting, order, reason):
     assert changes(rally, "--set", setting)[order][2:] == ("direct", reason)
+
+
+def test_a_tail_prefers_what_the_rulebook_states(tmp_path):
+    lines = "10:00 sell a 10 @120\n10:01 buy b 10 @120"
+    succeed("rerun", journal_of(tmp_path / "old", lines, "globalconnect-2025"), "--set", "basic_seconds=60")
+    outcome = venue("rerun", journal_of(tmp_path / "main", lines, "gpw-wats"), "--set", "basic_seconds=60")
+    assert "segments.*.halting.basic_seconds or segments.*.dynamic_halting.basic_seconds" in outcome.err
 
 
 def test_a_setting_is_taken_away_and_a_file_gives_a_rulebook(tmp_path):

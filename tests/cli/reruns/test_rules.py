@@ -12,11 +12,11 @@ def test_the_list():
 def test_parameters_in_human_units_and_reasons_with_their_paragraphs():
     text = squeezed(succeed("rules", "globalconnect-wats").out)
     for line in (
-        "segments.shares.max_value 10,000,000 PLN",  # § 69
-        "segments.shares.halting.basic_seconds 300 s",
+        "max_value 10,000,000 PLN",  # § 69
+        "halting.basic_seconds 300 s",
         "at 08:30, phase opening_auction",
         "cancellation.range_percent 10%",  # § 83
-        "segments.etfs.like shares",
+        "segments.etfs value like shares",
         "fill_or_kill § 38 a fill-or-kill order could not be filled in full",
     ):
         assert line in text
@@ -45,3 +45,8 @@ def test_a_wrong_name_or_file(tmp_path):
     for name, message in ("plan", "did you mean plain?"), (tmp_path / "bad.toml", "bad.toml: settlement_days"):
         outcome = venue("rules", name)
         assert (outcome.status, message in outcome.err) == (2, True)
+
+
+def test_a_segment_that_only_one_has_is_one_difference():
+    found = [row for row in rows("rules", "plain", "globalconnect-wats") if row["name"].startswith("segments.etfs")]
+    assert [(row["name"], row["first"]) for row in found] == [("segments.etfs", "none")]
