@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from copy import copy
 
 from journal import Record
 from replay.blotter import Blotter, Ticket
@@ -75,9 +74,9 @@ class Follower:
                 self._start(submitted(command)[event.leg], event, event.number)
 
     def take_over(self, ticket: Ticket) -> Fate:
-        """Follow an order that is open already, and whose time of entry is not known."""
-        own = self._blotter.tickets[ticket.number] = copy(ticket)
-        fate = self._open[ticket.number] = Fate(0, own)
+        """Follow an order that is open already, and whose time of entry is not known. No other blotter may keep it."""
+        self._blotter.tickets[ticket.number] = ticket
+        fate = self._open[ticket.number] = Fate(0, ticket)
         return fate
 
     def _start(self, command: Submit, event: Accepted | Rejected, number: int) -> None:

@@ -99,11 +99,11 @@ class Pairing:
     def __init__(self, sides: tuple[Side, Side]) -> None:
         self._sides = sides
         self.count = 0
-        for number, ticket in sides[0].picture.blotter.tickets.items():  # open from an earlier day
+        for number, ticket in list(sides[0].picture.blotter.tickets.items()):  # open from an earlier day
             pair = self._new(ticket.member, ticket.id, ticket.instrument)
             for index, side in enumerate(sides):
                 side.pairs[number] = pair
-                pair.fates[index] = side.follower.take_over(side.picture.blotter.tickets[number])
+                pair.fates[index] = side.follower.take_over(side.picture.blotter.tickets.pop(number))
 
     def admit(self, records: Step) -> None:
         """Pair the orders that a step submits."""
