@@ -81,4 +81,4 @@ class Deck:
                 self.phase_changes[event.instrument] = event
             elif type(event) is TradesCancelled:
                 for entry in self.tapes[event.instrument]:
-                    entry.cancelled |= event.first_trade <= entry.trade.trade <= event.last_trade
+                    entry.cancelled |= event.covers(entry.trade)

@@ -56,6 +56,10 @@ class _Narrator:
             }
             words = (f", {name} {price_text(price)}" for name, price in prices.items() if price is not None)
             yield f"-- {symbol} is {status.phase}{''.join(words)}"
+            if (lower := status.dynamic.lower) and (upper := status.dynamic.upper):
+                yield f"-- {symbol} dynamic collars {price_text(lower)} to {price_text(upper)}"
+            if labels := (*status.marks, *status.designations):
+                yield f"-- {symbol} is marked {' '.join(labels)}"
             if any(best):
                 yield f"-- {_quote(symbol, best)}"
 

@@ -27,7 +27,8 @@ _KEYS: Final = {
     "n": "next instrument",
     "q": "quit",
 }
-_PHASE_STYLES: Final = {"continuous": "green", "closed": "dim", "halted": "bold red", "suspended": "bold red"}
+_STOPPED: Final = ("withheld", "halted", "suspended")
+_PHASE_STYLES: Final = {"continuous": "green", "closed": "dim"} | dict.fromkeys(_STOPPED, "bold red")
 _SIDE_STYLES: Final = {"buy": "green", "sell": "red", None: "yellow"}
 _EVENT_STYLES: Final = {Traded: "cyan", Rejected: "red", PhaseChanged: "yellow", TradesCancelled: "bold red"}
 _TAPE_COLUMNS: Final[dict[str, JustifyMethod]] = {
@@ -161,8 +162,13 @@ def _tape_line(deck: Deck, entry: Print, price: str) -> dict[str, Text]:
         "qty": _text(f"{trade.quantity:,}", style),
         "buyer": _text(trade.buy_member),
         "seller": _text(trade.sell_member),
-        "taker": _text("cancelled", "bold red") if entry.cancelled else _text(trade.aggressor or "auction", "dim"),
+        "taker": _text("cancelled", "bold red") if entry.cancelled else _text(_taker(trade), "dim"),
     }
+
+
+def _taker(trade: Traded) -> str:
+    """Or how the trade came about, where nobody took."""
+    return trade.aggressor or ("auction" if trade.kind == "book" else trade.kind)
 
 
 def _commands(deck: Deck, symbol: str, height: int) -> Panel:
@@ -189,7 +195,7 @@ def _command_lines(deck: Deck, played: Played, is_latest: bool) -> Iterator[Text
 
 def _phase_words(deck: Deck, symbol: str) -> str:
     change = deck.phase_changes.get(symbol)
-    if change is None or change.phase not in ("halted", "suspended"):
+    if change is None or change.phase not in _STOPPED:
         return f"{symbol} commands, latest first"
     until = "" if change.until is None else f" until {deck.clock(change.until)[:8]}"
     return f"{symbol} is {change.phase}{until}: {explain_reason(change, deck.calendar)} ({change.rule})"

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Final
 from typer import Argument, Option
 
 from cli.errors import InputError
-from cli.options import about, reading
+from cli.options import about, reading, select
 from cli.output import Format, print_rows
 from cli.terminal import command_line, counted, say
 from cli.views import SUMMARY_COLUMNS
 from journal import JournalError, Receipt, Sequencer
 from replay import Replay, verify
 from replay.projections.summary import SummaryRow, summary
-from replay.scope import EVERYTHING
 from venue import RulebookError, load_rulebook
 from venue.calendar import Calendar
 from venue.units import MINUTE_NS
@@ -54,14 +53,13 @@ def demo(
             f"Verified: the chain holds, and all {verified.commands:,} records replay to the recorded events.",
             "",
         )
-        print_rows(SummaryRow, summary(journal, EVERYTHING), Format.TABLE, SUMMARY_COLUMNS)
-        say(*_tour(path, day, journal.calendar))
+        print_rows(SummaryRow, summary(journal, select(journal, day=date)), Format.TABLE, SUMMARY_COLUMNS)
+        say(*_tour(path, day, date, journal.calendar))
 
 
 def _simulate(name: str, seed: int) -> "Day":
     from cli.files import identifiers
-    from replay.demo import simulate
-    from replay.demo.cast import Unsuitable
+    from replay.demo import Unsuitable, simulate
 
     try:
         rulebook = load_rulebook(name)
@@ -105,25 +103,29 @@ def _write(path: Path, day: "Day") -> Receipt:
     return receipt
 
 
-def _tour(path: Path, day: "Day", calendar: Calendar) -> Iterator[str]:
+def _tour(path: Path, day: "Day", date: str, calendar: Calendar) -> Iterator[str]:
+    """One line for each highlight, so that the fullest day still fits a screen."""
+    stops = [
+        (f"{_clock(calendar, each.at)[:5]} {each.text}", _look_at(each, path, calendar)) for each in day.highlights
+    ]
+    stops.append(("      The whole day, as it went", command_line("replay", path, "--day", date)))
+    width = max(len(words) for words, _ in stops)
     yield from ("", "Worth a look:")
-    for highlight in day.highlights:
-        yield f"  {_clock(calendar, highlight.at)[:5]}  {highlight.text}"
-        yield f"           {_look_at(highlight, path, calendar)}"
-    yield from ("", "And the whole day:")
-    symbol, member = day.market.instruments[-1].symbol, day.market.members[0].code
-    yield f"  {command_line('replay', path)}"
-    yield f"  {command_line('trades', path, '--instrument', symbol)}"
-    yield f"  {command_line('notes', path, '--member', member, '--instrument', symbol, '--format', 'csv')}"
+    yield from (f"{words:{width}}  {command}" for words, command in stops)
 
 
 def _look_at(highlight: "Highlight", path: Path, calendar: Calendar) -> str:
+    symbol, clock = highlight.instrument, _clock(calendar, highlight.at)
     if highlight.order is not None:
         return command_line("history", path, *highlight.order)
-    if highlight.until is None:
-        return command_line("book", path, highlight.instrument, "--at", _clock(calendar, highlight.at), "--levels", "8")
-    since, until = _clock(calendar, highlight.at - 2 * MINUTE_NS), _clock(calendar, highlight.until + 2 * MINUTE_NS)
-    return command_line("replay", path, highlight.instrument, "--from", since[:5], "--to", until[:5])
+    if highlight.until is not None:
+        day = calendar.day_at(highlight.at)
+        since = _clock(calendar, max(highlight.at - MINUTE_NS, calendar.instant(day)))
+        until = _clock(calendar, min(highlight.until + 2 * MINUTE_NS, calendar.day_end(day)))
+        return command_line("replay", path, symbol, "--from", since[:5], "--to", until[:5])
+    if highlight.view == "book":
+        return command_line("book", path, symbol, "--at", clock, "--levels", "8")
+    return command_line(highlight.view, path, "--instrument", symbol)
 
 
 def _clock(calendar: Calendar, at: int) -> str:

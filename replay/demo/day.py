@@ -1,63 +1,91 @@
-"""Runs the actors in order of time, from the schedule's first step to its last."""
+"""Runs the programme's actors in order of time."""
 
 from collections.abc import Iterator
+from datetime import date, datetime, time
 from heapq import heapify, heappop, heappush
-from typing import NamedTuple
+from typing import Final, NamedTuple
+from zoneinfo import ZoneInfo
 
-from replay.demo import cast, flow
+from journal import timekeeping
+from replay.demo.cast import BROKERS, MAKERS
 from replay.demo.desk import Actor, Desk, Highlight
 from replay.demo.dice import Dice
-from replay.demo.scenes import SCENES
-from venue import Market
-from venue.commands import Command
+from replay.demo.programme import CAST, SCENES
+from replay.demo.stock import Stock
+from venue import Market, Venue
+from venue.calendar import Calendar
+from venue.commands import Clock, Command, SetUp
 from venue.rulebooks.schema import Rulebook
-from venue.units import MILLISECOND_NS
+from venue.units import DAY_NS, MILLISECOND_NS, SECOND_NS, day_of
+
+_DATE: Final = date(2026, 3, 2)
+_NOTICE_NS: Final = 56 * DAY_NS  # nothing is announced earlier than this before the day
 
 
 class Day(NamedTuple):
     market: Market
-    commands: list[Command]  # to be appended with `close=True`
+    commands: list[Command]  # to be appended with `close=True`; notices may come on earlier days
     highlights: list[Highlight]  # in order of time
 
 
-class _Hours(NamedTuple):
-    opens: int
-    continuous_from: int
-    continuous_until: int
-    closes: int
+class Unsuitable(ValueError):
+    """The demo's day cannot be played under this rulebook."""
 
 
 def simulate(rulebook: Rulebook, seed: int) -> Day:
-    market = cast.market(rulebook, seed)
-    desk = Desk(market, Dice(seed))
-    hours = _hours(desk)
-    agenda = [(at, rank, actor) for rank, (at, actor) in enumerate(_entrances(desk, hours))]
+    desk = _set_up(rulebook, seed)
+    agenda = [(at, rank, actor) for rank, (at, actor) in enumerate(_entrances(desk))]
     heapify(agenda)
-    while agenda[0][0] < hours.closes:
+    day_end = desk.calendar.day_end(desk.day)
+    while agenda and agenda[0][0] < day_end:
         at, rank, actor = heappop(agenda)
         desk.advance(at)
         if (wait := next(actor, None)) is not None:
             # Nobody acts twice in an instant, and times in whole milliseconds are easier to read.
             milliseconds = wait // MILLISECOND_NS + desk.dice.between(1, 9)
             heappush(agenda, (at + milliseconds * MILLISECOND_NS, rank, actor))
-    return Day(market, desk.commands, sorted(desk.highlights, key=lambda highlight: highlight.at))
+    return Day(desk.picture.market, desk.commands, sorted(desk.highlights, key=lambda highlight: highlight.at))
 
 
-def _hours(desk: Desk) -> _Hours:
-    schedule = desk.stocks[cast.BLUE_CHIP].segment.schedule
-    continuous = [step.phase for step in schedule].index("continuous")
-    steps = schedule[0], schedule[continuous], schedule[continuous + 1], schedule[-1]
-    return _Hours(*(desk.picture.calendar.instant(desk.day, step.at) for step in steps))
+def _set_up(rulebook: Rulebook, seed: int) -> Desk:
+    calendar = _calendar(rulebook)
+    day = calendar.trading_day_after(day_of(_DATE) - 1)
+    listed = {character: terms for character in CAST if (terms := character.listed(rulebook, day))}
+    if not listed:
+        raise Unsuitable("the demo needs a segment with continuous trading")
+    market = Market(rulebook, MAKERS + BROKERS, tuple(listed.values()), seed, name="Demo Exchange", mic="DEMO")
+    desk = Desk(market, calendar, day, Dice(seed))
+    for character, terms in listed.items():
+        desk.stocks[terms.symbol] = Stock(character, desk.picture.instruments[terms.symbol], rulebook, calendar, day)
+    return desk
 
 
-def _entrances(desk: Desk, hours: _Hours) -> Iterator[tuple[int, Actor]]:
+def _calendar(rulebook: Rulebook) -> Calendar:
+    """The actors plan by it before the journal's clock has started, so it comes from a venue with no instruments."""
+    midnight = int(datetime.combine(_DATE, time(), ZoneInfo(rulebook.time_zone)).timestamp()) * SECOND_NS
+    venue = Venue()
+    venue.apply(SetUp(0, Market(rulebook)))
+    for command in timekeeping.lead_in(venue, Clock(midnight - _NOTICE_NS)):
+        venue.apply(command)
+    return venue.calendar
+
+
+def _entrances(desk: Desk) -> Iterator[tuple[int, Actor]]:
+    midnight = desk.calendar.instant(desk.day)
+    yield midnight, _start_the_clock(desk)
     for stock in desk.stocks.values():
-        yield hours.opens, flow.wander(desk, stock)
-        yield hours.opens, flow.investors(desk, stock, hours.opens, hours.closes)
-        yield hours.opens, flow.chairman(desk, stock)
-        for maker in cast.MAKERS:
-            yield hours.opens, flow.market_maker(desk, stock, maker.code)
-    length_ms = (hours.continuous_until - hours.continuous_from) // MILLISECOND_NS
-    for scene in SCENES:
-        into_ms = length_ms * (100 * scene.percent + desk.dice.between(0, 99)) // 10_000
-        yield hours.continuous_from + into_ms * MILLISECOND_NS, scene.play(desk, desk.stocks[scene.character])
+        yield from ((stock.opens, actor) for actor in CAST[stock.character](desk, stock))
+    for percent, character, play in SCENES:
+        if (on := desk.stocks.get(character.instrument.symbol)) is not None:
+            yield midnight - _NOTICE_NS if percent is None else _into_the_day(desk, on, percent), play(desk, on)
+
+
+def _start_the_clock(desk: Desk) -> Actor:
+    desk.send(Clock(desk.now))
+    yield 0
+
+
+def _into_the_day(desk: Desk, stock: Stock, percent: int) -> int:
+    start, end = stock.hours("continuous") or (stock.opens, stock.closes)
+    into_ms = (end - start) // MILLISECOND_NS * (100 * percent + desk.dice.between(0, 99)) // 10_000
+    return start + into_ms * MILLISECOND_NS

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from replay.projections.fields import Fields, command_fields, event_fields
 from venue.calendar import Calendar
 from venue.commands import AdoptRulebook, Command, ExtendCalendar, SetUp, Submit
-from venue.events import Event, Rejected, RulebookAdopted
+from venue.events import Event, Rejected, RulebookAdopted, Traded
 from venue.reasons import REASONS
 from venue.units import date_of, price_text
 
@@ -27,7 +27,8 @@ _EVENTS = {
     "triggered": "stop {order} triggered",
     "cancelled": "{order} cancelled with {quantity} left",
     "expired": "{order} void with {quantity} left: {why}",
-    "traded": "trade {trade}: {buy_member}/{buy_order} buys {quantity} {instrument} @ {price} from {sell_member}/{sell_order}",  # noqa: E501
+    "traded": "trade {trade}: {buy_member}/{buy_order} buys {quantity} {instrument} @ {price} "
+    "from {sell_member}/{sell_order}[, as a {off_book}]",
     "day_started": "trading day {day} starts",
     "session_opened": "{instrument} opens",
     "session_closed": "{instrument} closes[ at {closing_price}]",
@@ -96,6 +97,8 @@ def describe_event(event: Event, calendar: Calendar, name_order: OrderNamer = "o
         fields["rulebook"] = event.rulebook.name
     if "reason" in fields:
         fields["why"] = f"{explain_reason(event, calendar)} ({fields['rule']})"
+    if isinstance(event, Traded) and event.kind != "book":
+        fields["off_book"] = event.kind.replace("_", "-")
     fields["labels"] = " ".join([*fields.get("marks", ()), *fields.get("designations", ())]) or None
     fields["priority"] = "kept" if fields.get("priority_kept") else "lost"
     fields["verdict"] = "enough" if fields.get("obtained") else "not enough"
@@ -132,4 +135,6 @@ def _fill(template: str, fields: Fields) -> str:
 
 
 def _plain(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_plain, value))}]"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)

@@ -170,6 +170,16 @@ def test_the_tape_marks_a_cancelled_trade(journal):
         assert "115.00 10 C B cancelled" in words(controls)
 
 
+def test_the_tape_tells_a_block_trade_from_an_auction(tmp_path):
+    orders = [
+        submit("10:00", "A", "a", "buy", 1000, "100", type="block", counterparty="B"),
+        submit("10:01", "B", "b", "sell", 1000, "100", type="block", counterparty="A"),
+        submit("10:05", "C", "c", "buy", 1, "99"),
+    ]
+    with player(make_journal(tmp_path, orders), "10:02") as controls:
+        assert "100.00 1,000 A B block" in words(controls)
+
+
 @pytest.mark.parametrize(("width", "height"), [(100, 30), (80, 24), (200, 60), (40, 14)])
 def test_the_screen_fills_the_terminal_and_no_more(journal, width, height):
     with player(journal, "10:31") as controls:

@@ -18,7 +18,7 @@ def in_a_new_folder(tmp_path, monkeypatch):
 
 
 def suggestions(outcome):
-    return [shlex.split(line)[1:] for line in outcome.lines if line.lstrip().startswith("venue ")]
+    return [shlex.split(line.partition("  venue ")[2]) for line in outcome.lines if "  venue " in line]
 
 
 def contents(folder):
@@ -66,12 +66,23 @@ def demo(tmp_path_factory):
 
 def test_every_command_that_the_demo_suggests_shows_something(demo):
     calls = suggestions(demo[1])
-    assert {call[0] for call in calls} == {"book", "history", "replay", "trades", "notes"}
+    assert {call[0] for call in calls} == {"book", "history", "replay"}
     shown = [succeed(*call) for call in calls]
     assert all(len(outcome.lines) > 2 for outcome in shown)
     histories = "".join(outcome.out for call, outcome in zip(calls, shown, strict=True) if call[0] == "history")
     assert all(word in histories for word in ("peak=", "rejected", "triggered", "trades_cancelled"))
     assert "ELIX is halted" in shown[[call[0] for call in calls].index("replay")].out
+
+
+def test_the_demo_with_most_instruments_fits_a_screen_and_shows_its_last_day():
+    outcome = succeed("demo", "--rulebook", "gpw-wats")
+    assert len(outcome.lines) <= 42
+    assert max(map(len, outcome.lines)) <= 100
+    assert [line for line in outcome.lines if line.startswith("--")] == ["-- 2026-03-02"]
+    shown = [succeed(*call) for call in suggestions(outcome)]
+    assert all(len(each.lines) > 2 for each in shown)
+    text = "".join(each.out for each in shown)
+    assert all(words in text for words in ("-- ACME is marked bd", "FSMKH26 is suspended", ", as a block"))
 
 
 @pytest.mark.parametrize("view", ["summary", "status", "book ACME", "trades", "top ELIX", "orders", "notes", "log"])

@@ -1,0 +1,71 @@
+"""Facts from outside that the operator journals."""
+
+from typing import Final
+
+from replay.demo.desk import Actor, Desk
+from replay.demo.stock import Stock
+from venue import price, price_text
+from venue.commands import CorporateAction, Designate, ExchangeRate, InterestTable, ReferencePrice
+from venue.events import Marked, ReferenceNoted, Traded
+from venue.units import MINUTE_NS, clock_time, divide_half_up
+
+_OPERATOR: Final = "operations"
+_CENT: Final = price("0.01")
+_DIVIDEND: Final = price("2.50")
+_EURO: Final = price("4.2150")
+_COUPON_PERCENT: Final = 6
+_DAYS_SINCE_COUPON: Final = 169
+
+
+def dividend(desk: Desk, stock: Stock) -> Actor:
+    """Announced the day before, with a record date that today's trades just miss (GPW Division IV § 128-130)."""
+    if desk.rulebook.corporate_actions is None:
+        return
+    calendar = desk.calendar
+    yield desk.until(calendar.instant(calendar.trading_day_before(desk.day), clock_time("12:00")))
+    record_day = calendar.trading_day_before(calendar.trading_day_after(desk.day, desk.rulebook.settlement_days))
+    desk.send(CorporateAction(desk.now, stock.symbol, "dividend", record_day, _DIVIDEND, by=_OPERATOR))
+    stock.worth -= _DIVIDEND
+    yield desk.until(stock.opens)
+    for at, _ in desk.since(0, Marked, stock)[:1]:
+        desk.point_out(stock, f"{stock.symbol} is ex a dividend of {price_text(_DIVIDEND)}", at, until=at)
+
+
+def designation(desk: Desk, stock: Stock) -> Actor:
+    """GPW Division VII § 3(1)(16)."""
+    if desk.rulebook.corporate_actions is not None:
+        desk.send(Designate(desk.now, stock.symbol, "16", by=_OPERATOR, reason="its annual report is overdue"))
+        if desk.just(Marked):
+            desk.point_out(stock, f"{stock.symbol} gets a designation", until=desk.now)
+    yield 0
+
+
+def interest_table(desk: Desk, stock: Stock) -> Actor:
+    """What a bond will have accrued on each day of the coming month (GPW Division IV § 77a)."""
+    yield desk.until(stock.opens - 30 * MINUTE_NS)
+    coupon = (stock.terms.par_value or 0) * _COUPON_PERCENT // 100
+    interest = tuple(divide_half_up(coupon * (_DAYS_SINCE_COUPON + days), 365 * _CENT) * _CENT for days in range(31))
+    desk.send(InterestTable(desk.now, stock.symbol, desk.day, interest, by=_OPERATOR))
+    yield desk.until(stock.closes)
+    for at, _ in desk.since(0, Traded, stock)[:1]:
+        desk.point_out(stock, "A bond settles with interest", at, view="notes")
+
+
+def exchange_rate(desk: Desk, stock: Stock) -> Actor:
+    """Some minimum values are converted by it, for an instrument in another currency."""
+    if stock.terms.currency is not None:
+        yield desk.until(stock.opens - 30 * MINUTE_NS)
+        desk.send(ExchangeRate(desk.now, stock.terms.currency, _EURO, by=_OPERATOR))
+
+
+def settlement_prices(desk: Desk, stock: Stock) -> Actor:
+    """After the close, the clearing house gives every derivative the price that tomorrow starts from."""
+    yield desk.until(stock.closes + 25 * MINUTE_NS)
+    sequence = desk.picture.sequence
+    for each in desk.stocks.values():
+        if each.segment.reference == "settlement":
+            desk.send(ReferencePrice(desk.now, each.symbol, each.last_price, "settlement", by=_OPERATOR))
+        elif each.segment.reference == "theoretical":
+            desk.send(ReferencePrice(desk.now, each.symbol, each.limit("buy", 0), "theoretical", by=_OPERATOR))
+    if desk.since(sequence, ReferenceNoted, stock):
+        desk.point_out(stock, "Daily settlement prices come", until=desk.now)
