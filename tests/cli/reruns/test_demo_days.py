@@ -57,7 +57,7 @@ def test_an_extracted_divergence_runs_as_a_scenario(old, tmp_path):
     for scenario in load_scenarios(tmp_path):
         (tmp_path / scenario.rulebook).mkdir()
         check(scenario, tmp_path / scenario.rulebook)
-        assert len(scenario.lines) < 30
+        assert len(scenario.lines) < 100  # an auction's last fill rests on every order ahead of it
 
 
 def test_explanations_agree_with_the_engine(old, rolled_over):
