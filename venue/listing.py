@@ -239,6 +239,11 @@ class Listing:
             self.limits.widen_orders(self.limits.order_factor)
             self.announce_collars(reason)
 
+    def take_opening_price(self, price: int) -> None:
+        """GlobalConnect § 55. A derivative keeps its given reference all day (GPW Division IV § 86-90, § 99)."""
+        if self.segment.reference == "last_close":
+            self.set_collars(self.limits.around(price), "opening_price")
+
     def set_dynamic(self, dynamic: Collars) -> None:
         if dynamic != self.limits.dynamic:
             self.limits.take(self.limits.collars, dynamic)

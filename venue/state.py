@@ -212,12 +212,12 @@ class Action(Struct):
     last_price: int | None = None  # the share's with the right attached, from the ex day on
 
     def lapses(self, instrument: Instrument, segment: Segment, day: int) -> str | None:
-        """Why the instrument's open orders cannot see `day`, if this is the cause."""
+        """Why the instrument's open orders cannot see `day`, if this is known to be the cause."""
         if instrument.symbol == self.terms.instrument:
             return "right_detached" if self.last_price is None and self.ex_day <= day else None
         follows = segment.follows_underlying and instrument.underlying == self.terms.instrument
         due = self.contracts_day is not None and self.contracts_day <= day
-        return "contract_changed" if follows and due and self._reaches_contracts() else None
+        return "contract_changed" if follows and due and self.contract_ratio() is not None else None
 
     def contract_ratio(self) -> tuple[int, int] | None:
         """What a future's size is multiplied by (GPW Division IV § 92-94), or None if nothing changes."""

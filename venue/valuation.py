@@ -15,7 +15,7 @@ def order_value(listing: Listing, quantity: int, price: int) -> int:
         return quantity * price
     instrument, valuation = listing.instrument, listing.segment.valuation
     if valuation == "par":
-        return quantity * price * (instrument.par_value or 0) // HUNDRED_PERCENT
+        return quantity * price * _par_value(listing) // HUNDRED_PERCENT
     return (
         quantity * ((instrument.strike or 0) if valuation == "strike" else price) * (instrument.multiplier or 0) // ONE
     )
@@ -66,6 +66,13 @@ def min_block_value(listing: Listing) -> int | None:
         return _converted(listing, blocks.liquid_min_value) if blocks.liquid_min_value else None
     minima = listing.segment.in_currency.get(listing.currency())
     return _converted(listing, blocks.min_value) if minima is None or minima.block is None else int(minima.block)
+
+
+def _par_value(listing: Listing) -> int:
+    """GPW Division VI § 18(5): what is left of it on the usual settlement day."""
+    accruals = listing.session.accruals
+    accrual = accruals.get(listing.usual_settlement()) if accruals else None
+    return (listing.instrument.par_value or 0) if accrual is None else accrual[0]
 
 
 def _converted(listing: Listing, amount: int) -> int | None:

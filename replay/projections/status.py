@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from replay.picture import Picture
 from replay.projections.rows import Decimal, Row, decimal
 from replay.scope import Scope
+from venue.events import Best
 
 
 class StatusRow(Row):
@@ -23,14 +24,20 @@ class StatusRow(Row):
     segment: str
     multiplier: Decimal | None
     marks: str  # for the day, such as "bd", and then the standing designations
+    bid: Decimal | None  # these four in place of a TOP, where the rulebook publishes them
+    bid_quantity: int | None
+    ask: Decimal | None
+    ask_quantity: int | None
 
 
 def status(picture: Picture, scope: Scope) -> Iterator[StatusRow]:
     for symbol, now in picture.instruments.items():
         if scope.instrument in (None, symbol):
+            best = now.best or Best()
             yield StatusRow(
                 symbol, now.phase, decimal(now.reference_price), decimal(now.lower_collar), decimal(now.upper_collar),
                 decimal(now.last_price), decimal(now.opening_price), decimal(now.closing_price),
                 decimal(now.top), now.tov, decimal(now.dynamic.lower), decimal(now.dynamic.upper),
                 now.terms.segment, decimal(now.terms.multiplier), " ".join(now.marks + now.designations),
+                decimal(best.bid), best.bid_quantity, decimal(best.ask), best.ask_quantity,
             )  # fmt: skip

@@ -42,7 +42,7 @@ def announce(directory: Directory, command: CorporateAction) -> Refusal | None:
     if not command.is_complete():
         return Refusal("action_incomplete")
     ex_day = _ex_day(floor, command)
-    if ex_day <= floor.today():
+    if ex_day <= floor.today() or floor.calendar.trading_day_after(command.day) > floor.calendar.last_day:
         return Refusal("day_invalid", ex_day, floor.calendar.last_day)
     floor.decisions.actions.append(Action(command, ex_day, None if command.lacks_issue_price() else ex_day))
     floor.events.append(ActionAnnounced(command.instrument, command.kind, ex_day))
@@ -154,6 +154,8 @@ def _adjust_contract(contract: Listing, ratio: Ratio | None) -> None:
     reference, instrument = overnight.next_reference(contract), contract.instrument
     if ratio is None or reference is None or not contract.is_listed(contract.floor.day):
         return
+    for order in contract.orders_by_acceptance():  # § 91(4); for a rights issue, § 92(4) was in doubt until now
+        contract.expire(order, "contract_changed")
     if contract.session.open_interest:
         multiplier = (
             divide_half_up((instrument.multiplier or 0) * ratio[0], ratio[1] * _MULTIPLIER_STEP) * _MULTIPLIER_STEP

@@ -6,6 +6,7 @@ from venue.cancellation.tape import summed
 from venue.events import CancellationDropped, TradesCancelled
 from venue.listing import Listing
 from venue.orderbook import calls
+from venue.orderbook.session import review_single_price
 from venue.timers import CANCELLATION
 
 
@@ -37,6 +38,7 @@ def unmake(
         _forget_opening(listing)
     if session.is_open:
         listing.follow_last_price()
+        review_single_price(listing)
     if listing.in_call and scope != "negotiated":  # a reference price has a say in the TOP
         calls.publish(listing)
     request = tape.request

@@ -9,6 +9,7 @@ from venue.negotiated.deals import has_conditions, trade
 from venue.orderbook.checks import check_origin, check_units
 from venue.orderbook.modifying import announce_terms
 from venue.state import Offer
+from venue.terms import Side
 from venue.timers import OFFER
 
 
@@ -25,8 +26,9 @@ def announce(listing: Listing, command: AnnounceOffer) -> Refusal | None:
         return Refusal("offer_day_invalid", command.day, earliest)
     if not command.price or command.price % negotiated.tick:
         return Refusal("deal_off_tick", command.price, int(negotiated.tick))
-    if command.settles_on is not None and command.settles_on < command.day:
-        return Refusal("settlement_invalid", command.settles_on, command.day + negotiated.max_settlement_days)
+    settles_on, latest = command.settles_on or command.day, command.day + negotiated.max_settlement_days
+    if not command.day <= settles_on <= latest or not calendar.is_trading_day(settles_on):
+        return Refusal("settlement_invalid", settles_on, latest)
     opens, executes = calendar.instant(command.day, rules.opens), calendar.instant(command.day, rules.executes)
     objection_day = calendar.trading_day_after(floor.today(), rules.objection_days)
     _set(listing, Offer(command, opens, executes, objection_day), "offer_announced")
@@ -66,7 +68,7 @@ def decide(listing: Listing, command: OfferDecision) -> Refusal | None:
 
 def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
     floor, offer = listing.floor, listing.session.offer
-    if offer is None or floor.now < offer.opens:
+    if offer is None or floor.now < offer.opens or not floor.is_trading_day() or not listing.is_listed(floor.day):
         return Refusal("no_offer" if listing.segment.offers is not None else "type_not_offered")
     if order.validity != "gtc" or order.price != offer.terms.price or order.deal or has_conditions(order, command):
         return Refusal("offer_terms_differ", order.price, offer.terms.price)  # § 27b, § 35b
@@ -82,9 +84,14 @@ def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
 def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     """§ 31(2): a member may adjust its order to the schedule."""
     quantity = command.quantity
-    if quantity is None or command != Modify(command.at, command.member, command.order, quantity, command.price):
+    if (
+        quantity is None
+        or command.type not in (None, "tender")
+        or not order.is_named_by(command.instrument, command.side)
+    ):
         return Refusal("deal_fixed")
-    if command.price not in (None, order.price):
+    conditions = command.stop_price, command.peak, command.expires_on, command.expires_at, command.min_quantity
+    if command.price not in (None, order.price) or command.validity not in (None, "gtc") or any(conditions):
         return Refusal("offer_terms_differ", command.price, order.price)
     refusal = check_units(listing, quantity)
     if refusal is None:
@@ -98,11 +105,8 @@ def execute(listing: Listing) -> None:
     assert offer is not None
     listing.session.offer = None
     orders = sorted([order for order in listing.aside.values() if order.type == "tender"], key=by_acceptance)
-    scheduled = {(member, side): (count, quantity) for member, side, count, quantity in offer.lines}
-    entered: dict[tuple[str, str], tuple[int, int]] = {}
-    for order in orders:
-        count, quantity = entered.get((order.member, order.side), (0, 0))
-        entered[order.member, order.side] = count + 1, quantity + order.quantity
+    scheduled = _totals(list(offer.lines))
+    entered = _totals([(order.member, order.side, 1, order.quantity) for order in orders])
     buys: list[Order] = []
     sells: list[Order] = []
     for order in orders:
@@ -111,6 +115,15 @@ def execute(listing: Listing) -> None:
         else:  # § 31(2), § 39(2)
             listing.expire(order, "offer_schedule_differs")
     _pair_off(listing, buys[::-1], sells[::-1], offer.terms.settles_on or listing.usual_settlement())
+
+
+def _totals(lines: list[tuple[str, Side, int, int]]) -> dict[tuple[str, Side], tuple[int, int]]:
+    """The number of orders and their quantity, by member and side."""
+    totals: dict[tuple[str, Side], tuple[int, int]] = {}
+    for member, side, count, quantity in lines:
+        before = totals.get((member, side), (0, 0))
+        totals[member, side] = before[0] + count, before[1] + quantity
+    return totals
 
 
 def _pair_off(listing: Listing, buys: list[Order], sells: list[Order], settles_on: int) -> None:

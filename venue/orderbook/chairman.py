@@ -67,7 +67,7 @@ def decide_halt(listing: Listing, command: HaltDecision) -> Refusal | None:
     if halt.cause == "withheld":
         refusal = withholding.decide(listing, command, collars)
     elif command.decision == "resume":
-        refusal = _resume(listing, collars, dynamic, command.reference_price is not None)
+        refusal = _resume(listing, collars, dynamic, command.reference_price is not None and halt.cause != "dynamic")
     elif command.decision == "close" or (
         command.decision == "close_without_price" and listing.segment.halting.close_without_price
     ):
@@ -137,14 +137,15 @@ def _announce_non_transactional(listing: Listing) -> bool:
 def _collars_decided(listing: Listing, halt: Halt, command: HaltDecision) -> tuple[Collars, Collars]:
     """The static and the dynamic collars. In a dynamic halt the static ones give way only as far as they must."""
     limits = listing.limits
-    static = limits.collars if command.reference_price is None else limits.around(command.reference_price)
+    static, reference = limits.collars, command.reference_price
     if halt.cause != "dynamic":
-        return overridden(static, command), limits.dynamic
-    if static.lower is not None and command.lower_collar is not None:
-        static = replace(static, lower=min(static.lower, command.lower_collar))
-    if static.upper is not None and command.upper_collar is not None:
-        static = replace(static, upper=max(static.upper, command.upper_collar))
-    return static, overridden(limits.dynamic, command)
+        return overridden(static if reference is None else limits.around(reference), command), limits.dynamic
+    dynamic = overridden(limits.dynamic if reference is None else limits.dynamic_around(reference), command)
+    if static.lower is not None and dynamic.lower is not None and (reference or command.lower_collar):
+        static = replace(static, lower=min(static.lower, dynamic.lower))
+    if static.upper is not None and dynamic.upper is not None and (reference or command.upper_collar):
+        static = replace(static, upper=max(static.upper, dynamic.upper))
+    return static, dynamic
 
 
 def _resume(listing: Listing, collars: Collars, dynamic: Collars, keep_reference: bool) -> Refusal | None:

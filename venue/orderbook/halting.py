@@ -17,6 +17,8 @@ def begin(listing: Listing, obstacle: Refusal) -> None:
     """`obstacle` is what keeps an order or a call from trading: a price beyond a collar, or the want of any."""
     limits = listing.limits
     price = obstacle.given
+    if listing.phase == "trading_at_last" and listing.segment.system == "continuous":
+        listing.session.closing = True  # GPW Division IV § 12(4): what it finds is the last closing price
     if price is None:
         _enter(listing, Halt("no_price", limits.collars, 0, None), obstacle.reason, None)
     elif beyond(limits.collars, price):  # GPW Division IV § 57(3): the static collars come first
@@ -99,8 +101,8 @@ def conclude(listing: Listing, result: tuple[int, int] | None, keep_reference: b
     elif price is not None:
         was = limits.dynamic_reference or price
         change = (price > was) - (price < was)
-        if session.before_opening and not keep_reference:  # § 55
-            listing.set_collars(limits.around(price), "opening_price")
+        if session.before_opening and not keep_reference:
+            listing.take_opening_price(price)
     if halt.ends_at is not None:
         _tally(listing, halt).net_changes += change  # § 62(15)
     calls.conclude(listing, price)

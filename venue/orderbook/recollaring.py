@@ -60,7 +60,7 @@ def _adopt_reference(listing: Listing) -> None:
         session.halt.before = listing.limits.collars
     if session.is_open and listing.opening_price is None:  # § 54(5)
         session.opening_reference = listing.limits.reference
-    if session.before_opening or not session.is_open:
+    if listing.orders_allowed.on_new_reference == "void" and (session.before_opening or not session.is_open):
         for order in listing.orders_by_acceptance():  # § 54(6): orders from earlier sessions are void
             if not session.is_open or order.entry_day < listing.floor.day:
                 listing.expire(order, "new_reference_price")

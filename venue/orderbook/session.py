@@ -96,17 +96,29 @@ def _call_is_due(listing: Listing, reason: str) -> bool:
 def end_call(listing: Listing) -> bool:
     """Trade whatever is crossed. Returns False if that starts a halt instead (§ 62(1)(1))."""
     result = calls.indicative(listing)
-    price = None if result is None else result[0]
     obstacle = calls.obstacle(listing, result)
     if obstacle is not None:
         halting.begin(listing, obstacle)
         return False
     if result is not None:
         calls.uncross(listing, result[0], result[1])
-        if listing.session.before_opening:  # § 55
-            listing.set_collars(listing.limits.around(price), "opening_price")
-    calls.conclude(listing, price)
+        if listing.session.before_opening:
+            listing.take_opening_price(result[0])
+    calls.conclude(listing, None if result is None else result[0])
     return True
+
+
+def review_single_price(listing: Listing) -> None:
+    """GPW Division IV § 8(4), § 38: once a single price is cancelled, the one before it is the last."""
+    session, price = listing.session, listing.last_known_price()
+    if not listing.segment.at_last_without_auction or session.auction_price in (None, price):
+        return
+    session.auction_price = price
+    listing.set_collars(listing.limits.around(price), "last_single_price")
+    if listing.phase == "trading_at_last":
+        listing.announce_phase("trading_at_last", "last_single_price")
+        end_call(listing)  # limits that fell short of the old price may meet at this one
+        listing.way.follow_up(listing)
 
 
 def _prepare_trading_at_last(listing: Listing) -> None:
@@ -122,9 +134,8 @@ def _prepare_trading_at_last(listing: Listing) -> None:
 
 def _enter(listing: Listing, phase: Phase, reason: str, until: int | None) -> None:
     session = listing.session
-    ends_call = listing.in_call and not (
-        listing.phase == "opening_call" and phase == "closed"
-    )  # that one goes on tomorrow
+    goes_on_tomorrow = listing.phase == "opening_call" and phase == "closed"
+    ends_call = listing.in_call and not goes_on_tomorrow
     next_single_price = phase == "opening_auction" and listing.segment.system == "single_price"
     session.closing = phase == "closing_auction"
     if session.closing or next_single_price:

@@ -207,6 +207,7 @@ class Orders(Settings, frozen=True):
     publish_best_without_top: bool = False
     on_suspension: SuspendedOrders = "void"
     client_suspension: Literal["direct_access", "sponsored_access"] = "direct_access"  # whose orders it reaches
+    on_new_reference: Literal["void", "keep"] = "void"  # earlier sessions' orders, when a decision sets the opening's
 
 
 class Modification(Settings, frozen=True):
