@@ -9,7 +9,21 @@ from typing import Annotated, Any
 
 import typer
 
-from cli import convert, custody, explain, extract, player, reruns, rules, run, simulate, starter, starter_demo, views
+from cli import (
+    convert,
+    custody,
+    explain,
+    extract,
+    player,
+    pricing,
+    reruns,
+    rules,
+    run,
+    simulate,
+    starter,
+    starter_demo,
+    views,
+)
 from cli.errors import InputError
 from cli.terminal import say, warn
 
@@ -70,6 +84,11 @@ _add("Test the venue", simulate.simulate)
 _convert = typer.Typer(no_args_is_help=True, help="Turn other venues' data into files for run.")
 _convert.command()(_guarded(convert.lobster))
 app.add_typer(_convert, name="convert", rich_help_panel="Run a day")
+
+_price = typer.Typer(no_args_is_help=True, help="Work out a theoretical reference price by the main market's formulas.")
+for _command in pricing.COMMANDS:
+    _price.command()(_guarded(_command))
+app.add_typer(_price, name="price", rich_help_panel="Run a day")
 
 
 def main() -> None:

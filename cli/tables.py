@@ -9,7 +9,7 @@ from typing import Any, Final, NamedTuple
 
 from cli.terminal import safe
 
-_SAMPLE_ROWS: Final = 500
+SAMPLE_ROWS: Final = 500
 _WIDTH: Final = 100
 _MIN_WRAPPED_WIDTH: Final = 20
 _GAP: Final = "  "
@@ -30,7 +30,7 @@ class Column(NamedTuple):
 
 def table(rows: Iterable[Any], columns: Sequence[Column]) -> Iterator[str]:
     rows = iter(rows)
-    sample = list(islice(rows, _SAMPLE_ROWS))
+    sample = list(islice(rows, SAMPLE_ROWS))
     if not sample:
         yield "(none)"
         return

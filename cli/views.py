@@ -1,6 +1,6 @@
 """The commands that show what a journal holds."""
 
-from itertools import chain
+from itertools import chain, islice
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -22,6 +22,7 @@ from cli.options import (
     stretch,
 )
 from cli.output import Format, print_rows
+from cli.tables import SAMPLE_ROWS
 from replay import Replay
 from replay.projections import book as book_view
 from replay.projections import history as history_view
@@ -38,6 +39,7 @@ from venue.units import NEVER
 SUMMARY_COLUMNS = (
     "day instrument:symbol open high low close vwap volume turnover trades cancelled_trades:cancelled halts"
 )
+_BEST_COLUMNS = "bid_quantity:quantity bid ask:offer ask_quantity:quantity"
 
 
 def trades(
@@ -109,9 +111,11 @@ def status(
     """Each instrument's phase, collars and prices."""
     with reading(path) as journal:
         scope = select(journal, at, day, instrument)
-        rows = status_view.status(journal.state(scope.until, scope.sequence), scope)
+        rows = list(status_view.status(journal.state(scope.until, scope.sequence), scope))
         prices = "reference_price:reference lower_collar:lower upper_collar:upper last_price:last opening_price:open"
         print_rows(status_view.StatusRow, rows, form, f"instrument:symbol phase {prices} closing_price:close top tov")
+        if form is Format.TABLE:
+            _print_more_status(rows)
 
 
 def top(
@@ -120,7 +124,9 @@ def top(
     """Every published theoretical opening price and volume."""
     with reading(path) as journal:
         rows = top_view.top(journal, select(journal, at, day, symbol))
-        print_rows(top_view.TopRow, rows, form, "sequence at:time top tov")
+        first = list(islice(rows, SAMPLE_ROWS))
+        best = _BEST_COLUMNS if any(row.bid_quantity or row.ask_quantity for row in first) else ""
+        print_rows(top_view.TopRow, chain(first, rows), form, f"sequence at:time top tov {best}")
 
 
 def notes(
@@ -192,6 +198,22 @@ def log(
             print_rows(view_lines.LogLine, map(view_lines.log_line, rows), form, "sequence at:time lines:command")
         else:
             print_rows(log_view.LogRow, rows, form, "")
+
+
+def _print_more_status(rows: list[status_view.StatusRow]) -> None:
+    """What only some rulebooks have goes in a table of its own, since the first one fills the page."""
+    groups = {
+        "dynamic_lower_collar:dynamic_lower dynamic_upper_collar:dynamic_upper": [
+            row.dynamic_upper_collar for row in rows
+        ],
+        _BEST_COLUMNS: [row.bid_quantity or row.ask_quantity for row in rows],
+        "marks": [row.marks for row in rows],
+    }
+    columns = [names for names, cells in groups.items() if any(cells)]
+    if columns:
+        print()
+        shown = [row for row, *cells in zip(rows, *groups.values(), strict=True) if any(cells)]
+        print_rows(status_view.StatusRow, shown, Format.TABLE, " ".join(["instrument:symbol", *columns]))
 
 
 def _whole_lives(journal: Replay, scope: Scope, at: str | None, day: str | None) -> Scope:

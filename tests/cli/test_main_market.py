@@ -1,0 +1,86 @@
+"""`venue price`, and what the tables show of the main market."""
+
+import json
+
+import pytest
+from program import rows, succeed, venue
+from scenario import command_row
+
+MARKET = """
+rulebook = "gpw-wats"
+members = [{ code = "A" }, { code = "B" }]
+instruments = [
+  { symbol = "ACME", segment = "wig20", reference_price = "100" },
+  { symbol = "FW20H2620", segment = "wig20-futures", reference_price = "2400", multiplier = "20" },
+  { symbol = "SLOW", segment = "single-price", reference_price = "12.5" },
+]
+"""
+INDEX_FUTURE = "index-future --index 2400 --days 73 --rate 7 --dividend-yield 2%"
+
+
+def run(folder, commands):
+    (folder / "market.toml").write_text(MARKET)
+    succeed("run", folder / "journal", "-", "--market", folder / "market.toml", stdin=commands)
+    return folder / "journal"
+
+
+# The futures all carry 1%, and e to the 0.01 is 1.010050167.
+@pytest.mark.parametrize(
+    ("call", "start"),
+    [
+        (INDEX_FUTURE, "2424.1204"),
+        ("stock-future --share 100 --days 73 --rate 5", "101.005016"),
+        ("currency-future GBP --spot 5 --days 73 --rate 4.5 --foreign-rate -0.5", "5.05025"),
+        ("currency-future EUR --spot 4 --days 365 --rate 4.65 --foreign-rate 3.6", "4.0402"),
+        ("currency-future EUR --spot 4 --days 365 --rate 4 --foreign-rate 3 --basis 365", "4.0402"),
+        # A year at half the rates and half the variance of a published case, which gives 2.4648
+        ("option put --index 100 --strike 95 --days 365 --rate 5 --dividend-yield 2.5 --volatility 14.142136", "2.464"),
+        ("right --share 100 --issue-price 60 --old-shares 4 --new-shares 1 --with-rights", "8.00"),
+        ("right --share 100 --issue-price 60 --old-shares 4 --new-shares 1 --without-rights", "10.00"),
+    ],
+)
+def test_a_price_is_printed(call, start):
+    assert succeed("price", *call.split()).out.startswith(start)
+
+
+def test_its_command_sets_the_next_reference_on_the_tick(tmp_path):
+    line = succeed("price", *INDEX_FUTURE.split(), "--instrument", "FW20H2620", "--at", "2026-03-02 08:00").out
+    journal = run(tmp_path, line + '{"at": "2026-03-02T08:30", "command": "clock"}\n')
+    assert rows("status", journal)[1]["reference_price"] == "2424.00"
+
+
+@pytest.mark.parametrize(
+    ("more", "complaint"),
+    [
+        ("--index 0", "--index: "),
+        ("--index 2,400", "ambiguous"),
+        ("--rate nan", "--rate: expected a number"),
+        ("--rate 101", "not between -100 and 100"),
+        ("--index 999999999", "above the highest price"),
+        ("--instrument FW20", "both --instrument and --at"),
+        ("--instrument FW20 --at 08:00", "has no date"),
+        ("--instrument= --at 2026-03-02T08:00", "--instrument: "),
+    ],
+)
+def test_a_wrong_call_says_why(more, complaint):
+    outcome = venue("price", *INDEX_FUTURE.split(), *more.split())
+    assert (outcome.status, outcome.out) == (2, "")
+    assert complaint in outcome.err
+
+
+def test_the_tables_show_marks_dynamic_collars_and_the_best_prices(tmp_path):
+    lines = [
+        "10:00 corporate_action kind=dividend day=2026-03-04 amount=2",
+        "2026-03-03 08:40 buy a 30 @97",
+        "2026-03-03 08:41 sell b 20 @99.5",
+    ]
+    journal = run(tmp_path, "".join(json.dumps(command_row(line, "ACME")) + "\n" for line in lines))
+    status, top = succeed("status", journal).lines, succeed("top", journal, "ACME").lines
+    assert [" ".join(line.split()) for line in status[4:]] == [
+        "",
+        "symbol dynamic_lower dynamic_upper quantity bid offer quantity marks",
+        "ACME 95.06 100.94 30 97.00 99.50 20 bd",
+        "FW20H2620 2376.00 2424.00 - - - -",
+    ]
+    assert top[-1].split()[2:] == ["-", "-", "30", "97.00", "99.50", "20"]
+    assert max(map(len, status + top)) <= 100
