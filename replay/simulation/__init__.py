@@ -5,7 +5,8 @@ run        one seed
 markets    its market
 pace       when its commands come
 mix        which kind comes next
-members, operator, spoiling   the commands themselves, made from a `scene`
+cues       the situations that call for a kind
+members, negotiations, operator, administration, notices, spoiling   the commands, made from a `scene`
 states     the machine's state after each
 checks     the invariants
 """

@@ -4,24 +4,44 @@ from typing import Any, get_args
 
 from replay.simulation.checks.base import MATCHING_PHASES, SIDES
 from replay.simulation.scene import Scene
-from venue.commands import Cancel, Consent, Modify, Origin, RequestCancellation, Submit, WithdrawCancellation
-from venue.terms import Capacity, Side, Validity
-from venue.units import SECOND_NS
+from venue.commands import (
+    Cancel,
+    Consent,
+    Cross,
+    Modify,
+    Objection,
+    Origin,
+    Quote,
+    RequestCancellation,
+    Submit,
+    WithdrawCancellation,
+)
+from venue.events import Traded
+from venue.terms import Capacity, Prevention, Side, Validity
+from venue.units import MAX_QUANTITY, SECOND_NS
 
 
 def submit(scene: Scene) -> Submit:
     dice = scene.dice
     side = dice.pick(SIDES)
     kind, validity = _combination(scene)
-    terms = _prices(scene, kind, side) | _expiry(scene, validity)
-    if kind == "iceberg":
-        peak = dice.pick((scene.listing.instrument.trading_unit, scene.quantity()))
-        terms |= {"quantity": scene.quantity(least_lots=dice.pick((5, 25))), "peak": peak}
-    else:
-        terms |= {"quantity": scene.quantity(), "type": kind}
+    terms = _size(scene, kind)
+    terms |= _prices(scene, terms["type"], side) | _expiry(scene, validity)
     if dice.chance(10):
-        terms["origin"] = Origin(dice.pick(get_args(Capacity)), dice.pick((None, "12")), direct_access=dice.chance(30))
+        terms["origin"] = _origin(scene)
+    if dice.chance(4):
+        terms["self_trade_prevention"] = dice.pick(get_args(Prevention))
+    terms["confirmed"] = scene.orders.confirmation and dice.chance(80)
     return Submit(scene.at, scene.member(), scene.order_id(), scene.symbol, side, validity=validity, **terms)
+
+
+def confirm_remainder(scene: Scene) -> Submit:
+    """The same terms again, for an order that is held back."""
+    held = next((order for order in scene.listing.orders if order.place == "held"), None)
+    if held is None:
+        return submit(scene)
+    terms = held.side, held.remaining, held.price, held.type, held.validity, held.expires_on, held.expires_at
+    return Submit(scene.at, held.member, held.id, scene.symbol, *terms, peak=held.peak, confirmed=True)
 
 
 def modify(scene: Scene) -> Modify:
@@ -29,17 +49,36 @@ def modify(scene: Scene) -> Modify:
     if order is None:
         return Modify(scene.at, scene.member(), scene.order_id(), scene.quantity())
     filled = order.quantity - order.remaining
-    changes: dict[str, Any] = {"quantity": filled if dice.chance(5) else filled + scene.quantity()}
-    if order.price is not None:
-        changes["price"] = scene.price(order.side)
-        if order.peak is not None or dice.chance(10):
-            changes["peak"] = scene.quantity()
-    if order.stop_price is not None:
-        changes |= _prices(scene, order.type, order.side)
-    if order.expires_on is not None:
-        changes |= _expiry(scene, "gtd")
-    chosen = {name: value for name, value in changes.items() if dice.chance(50)}
-    return Modify(scene.at, order.member, order.id, **chosen)
+    changes = scene.maybe(quantity=min(filled + scene.quantity() * dice.chance(95), MAX_QUANTITY))
+    if order.peak is not None or dice.chance(10):
+        changes |= scene.maybe(peak=scene.quantity() * dice.chance(90))
+    rules = scene.rulebook.modification
+    if rules.interchangeable_types and dice.chance(20):
+        kind = changes["type"] = dice.pick(rules.interchangeable_types)
+        changes |= _prices(scene, kind, order.side)
+    else:
+        changes |= scene.maybe(**_prices(scene, order.type, order.side))
+    if rules.validity == "any" and dice.chance(20):
+        validity = changes["validity"] = dice.pick(get_args(Validity))
+        changes |= _expiry(scene, validity)
+    elif order.expires_on is not None:
+        changes |= scene.maybe(**_expiry(scene, "gtd"))
+    return Modify(scene.at, order.member, order.id, confirmed=scene.orders.confirmation, **changes)
+
+
+def cross(scene: Scene) -> Cross:
+    dice, rules = scene.dice, scene.segment.crosses
+    quantity, price = (
+        scene.quantity_worth(rules.min_value if rules else 0),
+        dice.pick((scene.last_price, scene.price("buy"))),
+    )
+    ids, clients = (scene.order_id(), scene.order_id()), (dice.pick((None, "12")), dice.pick((None, "12", "34", "34")))
+    return Cross(scene.at, scene.member(), *ids, scene.symbol, quantity, price, *clients)
+
+
+def quote(scene: Scene) -> Quote:
+    sides = scene.price("buy"), scene.quantity(), scene.price("sell"), scene.quantity()
+    return Quote(scene.at, scene.member(), scene.symbol, "bid", "offer", *sides)
 
 
 def cancel(scene: Scene) -> Cancel:
@@ -50,10 +89,9 @@ def cancel(scene: Scene) -> Cancel:
 
 
 def request_cancellation(scene: Scene) -> RequestCancellation:
-    dice, recent = scene.dice, scene.listing.tape.recent
-    if not recent:
+    dice, trade = scene.dice, _recent_trade(scene)
+    if trade is None:
         return RequestCancellation(scene.at, scene.member(), scene.order_id())
-    trade = dice.pick(recent[-dice.pick((1, 4, 30)) :]).trade
     member, order = dice.pick(((trade.buy_member, trade.buy_order), (trade.sell_member, trade.sell_order)))
     return RequestCancellation(scene.at, member, order, dice.pick(("", "a slip of the finger")))
 
@@ -73,10 +111,44 @@ def withdraw_cancellation(scene: Scene) -> WithdrawCancellation:
     return WithdrawCancellation(scene.at, member, scene.symbol)
 
 
+def object_to_trade(scene: Scene) -> Objection:
+    trade = _recent_trade(scene)
+    if trade is None:
+        return Objection(scene.at, scene.member(), scene.symbol, 1)
+    return Objection(scene.at, scene.dice.pick((trade.buy_member, trade.sell_member)), scene.symbol, trade.trade)
+
+
+def _recent_trade(scene: Scene) -> Traded | None:
+    dice, listing = scene.dice, scene.listing
+    if listing.deals.trades and dice.chance(30):
+        return listing.deals.trades[-1].trade
+    return dice.pick(listing.tape.recent[-dice.pick((1, 4, 30)) :]).trade if listing.tape.recent else None
+
+
+def _origin(scene: Scene) -> Origin:
+    access = scene.maybe(direct_access=True, sponsored_access=True, account="7")
+    return Origin(scene.dice.pick(get_args(Capacity)), "12" if scene.dice.chance(90) else None, **access)
+
+
+def _size(scene: Scene, kind: str) -> dict[str, Any]:
+    """A rulebook's tables list icebergs and minimum quantities beside the types."""
+    dice, orders = scene.dice, scene.orders
+    if kind == "iceberg":
+        peak = dice.pick((orders.min_peak_units * scene.listing.instrument.trading_unit, scene.quantity()))
+        kind = dice.pick(orders.iceberg_types or ("limit",))
+        return {"type": kind, "quantity": scene.quantity(least_lots=dice.pick((7, 25))), "peak": peak}
+    if kind == "min_quantity":
+        least, quantity = sorted((scene.quantity(), scene.quantity()))
+        return {"type": dice.pick(orders.min_quantity_types or ("limit",)), "quantity": quantity, "min_quantity": least}
+    return {"type": kind, "quantity": scene.quantity()}
+
+
 def _combination(scene: Scene) -> tuple[str, Validity]:
     """From the rulebook's table for the phase. Plain limit orders come more often, as they make the book."""
-    dice, orders, shunned = scene.dice, scene.rulebook.orders, scene.habits.shunned
+    dice, orders, shunned = scene.dice, scene.orders, scene.habits.shunned
     table = (scene.listing.phase not in MATCHING_PHASES and orders.call) or orders.continuous
+    if orders.others is not None:
+        table = dice.pick((orders.others, orders.makers or table))
     kinds = [kind for kind in sorted(table) if kind not in shunned and (kind != "iceberg" or scene.has_icebergs)]
     kind = "limit" if not kinds or dice.chance(45) else dice.pick(kinds)
     validities = [validity for validity in table.get(kind, ()) if validity not in shunned]
@@ -84,7 +156,7 @@ def _combination(scene: Scene) -> tuple[str, Validity]:
 
 
 def _prices(scene: Scene, kind: str, side: Side) -> dict[str, Any]:
-    if kind in ("limit", "iceberg"):
+    if kind == "limit" or (kind == "peg" and scene.dice.chance(50)):
         return {"price": scene.price(side)}
     if kind not in ("stop_loss", "stop_limit"):
         return {}
@@ -102,6 +174,6 @@ def _expiry(scene: Scene, validity: Validity) -> dict[str, Any]:
         return {"expires_at": scene.soon() // SECOND_NS * SECOND_NS}
     if validity != "gtd":
         return {}
-    longest = scene.rulebook.orders.max_validity_days or 0
+    longest = scene.orders.max_validity_days or 0
     days = longest + scene.dice.between(0, 1) if scene.dice.chance(20) else scene.dice.between(0, 3)
-    return {"expires_on": scene.state.calendar.day_at(scene.at) + days}
+    return {"expires_on": scene.today + days}

@@ -2,6 +2,7 @@
 
 from typing import Any, get_args
 
+from replay.simulation import cues
 from replay.simulation.scene import Scene
 from venue.commands import (
     CancellationDecision,
@@ -11,15 +12,20 @@ from venue.commands import (
     ExtendCalendar,
     ExtendConsent,
     HaltDecision,
+    Invalidate,
+    ObjectionDecision,
     SetUp,
     Timer,
+    VoidOrders,
+    WidenOrderLimits,
 )
 from venue.terms import SuspendedOrders
+from venue.units import MINUTE_NS, ONE
 
 
 def change_phase(scene: Scene) -> ChangePhase:
     dice = scene.dice
-    if dice.chance(70 if is_held_up(scene) else 10) or not scene.rulebook.phases:
+    if dice.chance(70 if cues.held_up(scene) else 10) or not scene.rulebook.phases:
         return ChangePhase(scene.at, scene.symbol, "scheduled")
     phase = dice.pick(scene.rulebook.phases)
     if scene.listing.tape.request is not None and dice.chance(50):
@@ -35,8 +41,14 @@ def change_collars(scene: Scene) -> ChangeCollars:
 
 def decide_halt(scene: Scene) -> HaltDecision:
     dice, top = scene.dice, scene.listing.session.top
-    if dice.chance(10):
-        return HaltDecision(scene.at, scene.symbol, "close")
+    if scene.listing.phase == "withheld" and dice.chance(70):
+        return HaltDecision(scene.at, scene.symbol, "balance" if dice.chance(50) else "reject")
+    if dice.chance(12):
+        return HaltDecision(scene.at, scene.symbol, "close" if dice.chance(70) else "close_without_price")
+    if top is not None and dice.chance(30):
+        return HaltDecision(
+            scene.at, scene.symbol, "resume", None, min(top, scene.last_price), max(top, scene.last_price)
+        )
     if top is not None and dice.chance(40):
         return HaltDecision(scene.at, scene.symbol, "resume", reference_price=top)
     return HaltDecision(scene.at, scene.symbol, "resume", **_collars(scene))
@@ -55,6 +67,27 @@ def decide_cancellation(scene: Scene) -> CancellationDecision:
     )
 
 
+def widen_order_limits(scene: Scene) -> WidenOrderLimits:
+    return WidenOrderLimits(scene.at, scene.symbol, scene.dice.between(1, 6) * ONE // 2)
+
+
+def decide_objection(scene: Scene) -> ObjectionDecision:
+    trade, _ = scene.dice.pick(scene.listing.tape.objections or [(1, "")])
+    return ObjectionDecision(scene.at, scene.symbol, trade, "uphold" if scene.dice.chance(50) else "dismiss")
+
+
+def void_orders(scene: Scene) -> VoidOrders:
+    return VoidOrders(scene.at, **scene.maybe(instrument=scene.symbol, member=scene.member()))
+
+
+def invalidate(scene: Scene) -> Invalidate:
+    dice = scene.dice
+    if dice.chance(20):
+        return Invalidate(scene.at, **scene.maybe(orders="void"))
+    since, until = sorted((scene.at - dice.skewed(30 * MINUTE_NS)) // MINUTE_NS * MINUTE_NS for _ in range(2))
+    return Invalidate(scene.at, scene.symbol, **scene.maybe(since=since, until=until, orders="void"))
+
+
 def clock(scene: Scene) -> Clock:
     return Clock(scene.at)
 
@@ -70,16 +103,6 @@ def calendar_with_a_gap(scene: Scene) -> ExtendCalendar:
 
 def timer_that_is_not_due(scene: Scene) -> Timer:
     return Timer(scene.at)
-
-
-def is_held_up(scene: Scene) -> bool:
-    session = scene.listing.session
-    return session.held or session.suspension is not None
-
-
-def awaits_halt_decision(scene: Scene) -> bool:
-    halt = scene.listing.session.halt
-    return halt is not None and halt.ends_at is None
 
 
 def _collars(scene: Scene) -> dict[str, Any]:

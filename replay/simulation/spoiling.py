@@ -16,6 +16,7 @@ from venue.units import DAY_NS, NEVER
 # A failing run is to be written as a command file, which has one field for both expiries, and times in local time.
 _EXPIRIES: Final = ("expires_on", "expires_at")
 _GREATEST: Final = NEVER - DAY_NS
+_LEFT_ALONE: Final = ("at", "isin", "currency")  # time is not to go back, and a file's codes are checked
 
 
 def spoil(scene: Scene, command: Command) -> Command:
@@ -33,7 +34,7 @@ def spoil(scene: Scene, command: Command) -> Command:
 def _fields(kind: type[Command]) -> list[inspect.Field]:
     info = inspect.type_info(kind)
     assert isinstance(info, inspect.StructType)
-    return [field for field in info.fields if field.name != "at"]
+    return [field for field in info.fields if field.name not in _LEFT_ALONE]
 
 
 def _another(scene: Scene, kind: inspect.Type, value: Any, title: str = "") -> Any:
@@ -65,5 +66,5 @@ def _another_number(scene: Scene, kind: inspect.IntType, value: int) -> int:
 
 
 def _typical(scene: Scene, title: str) -> int:
-    typical = {"price": scene.last_price, "instant": scene.at, "day": scene.state.calendar.day_at(scene.at)}
+    typical = {"price": scene.last_price, "instant": scene.at, "day": scene.today}
     return typical[title] if title in typical else scene.quantity()

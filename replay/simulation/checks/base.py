@@ -8,12 +8,14 @@ from journal import Record
 from replay.picture import Picture
 from venue.commands import Command
 from venue.events import Event
+from venue.rulebooks.schema import Orders, Segment
 from venue.state import ListingState, OrderState, VenueState
 from venue.terms import Side
 
 SIDES: Final[tuple[Side, ...]] = ("buy", "sell")
 MATCHING_PHASES: Final = ("continuous", "trading_at_last")
-CALL_PHASES: Final = ("opening_auction", "halted", "closing_auction")
+CALL_PHASES: Final = ("opening_call", "opening_auction", "intervention", "halted", "closing_auction")
+NEGOTIATED_TYPES: Final = ("block", "buy_in", "tender")
 
 
 class Broken(Exception):
@@ -36,7 +38,7 @@ class Step(NamedTuple):
     def changed_listings(self) -> Iterator[ListingState]:
         """Those whose orders are not as they were. What held for the others' still does."""
         for index, listing in enumerate(self.after.listings):
-            if not self.before.listings or listing.orders != self.before.listings[index].orders:
+            if index >= len(self.before.listings) or listing.orders != self.before.listings[index].orders:
                 yield listing
 
 
@@ -58,6 +60,18 @@ class Check:
 
     def on_step(self, step: Step) -> None:
         """The picture has taken in all of the step's events."""
+
+    def segment(self, symbol: str) -> Segment:
+        picture = self.picture
+        return picture.instruments[symbol].terms.segment_on(picture.blotter.day, picture.market.rulebook)
+
+    def order_rules(self, symbol: str) -> Orders:
+        return self.segment(symbol).orders or self.picture.market.rulebook.orders
+
+    def is_within_collars(self, symbol: str, price: int) -> bool:
+        status = self.picture.instruments[symbol]
+        ranges = (status.lower_collar, status.upper_collar), (status.dynamic.lower, status.dynamic.upper)
+        return all(reaches("sell", lower, price) and reaches("buy", upper, price) for lower, upper in ranges)
 
 
 def booked(listing: ListingState, side: Side) -> list[OrderState]:

@@ -1,12 +1,19 @@
 """The invariants on prices: where the book stands, and where and when trades are made."""
 
+from typing import NamedTuple
+
 from replay.simulation.checks.base import CALL_PHASES, MATCHING_PHASES, Broken, Check, Step, booked, reaches
-from venue import Market, price_text
+from venue import price_text
 from venue.events import Event, PhaseChanged, Traded, Triggered, Uncrossed
-from venue.state import OrderState
 from venue.terms import Side
 
-Interest = list[tuple[Side, int | None, int]]  # the side, limit and whole size of each order in a book
+
+class Interest(NamedTuple):
+    """An order in a call."""
+
+    side: Side
+    limit: int | None
+    size: int
 
 
 class Uncrossing(Check):
@@ -14,12 +21,15 @@ class Uncrossing(Check):
 
     def on_step(self, step: Step) -> None:
         for listing in step.after.listings:
-            if listing.phase != "continuous":
+            if listing.phase not in MATCHING_PHASES:
                 continue
-            bids, asks = _limits(booked(listing, "buy")), _limits(booked(listing, "sell"))
-            if bids and asks and max(bids) >= min(asks):
-                symbol = listing.instrument.symbol
-                raise Broken(f"{symbol} is bid at {price_text(max(bids))} and offered at {price_text(min(asks))}")
+            symbol = listing.instrument.symbol
+            bids = [order.book_price for order in booked(listing, "buy")]
+            asks = [order.book_price for order in booked(listing, "sell")]
+            if None in bids + asks and ((bids and asks) or self.order_rules(symbol).unpriced != "rest"):
+                raise Broken(f"an order with no limit rests in the book of {symbol}")
+            if bids and asks and (bid := max(filter(None, bids))) >= (ask := min(filter(None, asks))):
+                raise Broken(f"{symbol} is bid at {price_text(bid)} and offered at {price_text(ask)}")
 
 
 class TradePrices(Check):
@@ -28,34 +38,48 @@ class TradePrices(Check):
     def on_event(self, step: Step, event: Event) -> None:
         if not isinstance(event, Traded):
             return
-        status, price = self.picture.instruments[event.instrument], event.price
+        symbol, price = event.instrument, event.price
         trade = f"trade {event.trade} at {price_text(price)}"
-        if not (reaches("sell", status.lower_collar, price) and reaches("buy", status.upper_collar, price)):
-            raise Broken(f"{trade} is beyond a collar")
         for ticket in (self.tickets[event.buy_number], self.tickets[event.sell_number]):
-            if not reaches(ticket.side, ticket.price, price):
+            if not (reaches(ticket.side, ticket.price, price) and reaches(ticket.side, ticket.peg_limit, price)):
                 raise Broken(f"{trade} is beyond the limit of order {ticket.number}")
-        if not _is_valid_price(self.picture.market, event.instrument, price):
+        self.seen[f"{event.kind} trade"] += 1
+        if event.negotiated:  # it has ticks and ranges of its own
+            return
+        segment, status = self.segment(symbol), self.picture.instruments[symbol]
+        exempt = event.kind == "cross" and segment.crosses is not None and segment.crosses.within != "collars"
+        if not exempt and not self.is_within_collars(symbol, price):
+            raise Broken(f"{trade} is beyond a collar")
+        if price % self._tick(symbol, price) or price < segment.min_price:
             raise Broken(f"{trade} is off the tick, or below the lowest price")
-        if price in (status.lower_collar, status.upper_collar):
-            self.seen["trade on a collar"] += 1
+        self.seen["trade on a collar"] += price in (status.lower_collar, status.upper_collar)
+
+    def _tick(self, symbol: str, price: int) -> int:
+        instrument, segment = self.picture.instruments[symbol].terms, self.segment(symbol)
+        band = instrument.liquidity_band or segment.liquidity_band
+        if instrument.tick is not None:
+            return instrument.tick
+        if segment.ticks:
+            return [step.tick for step in segment.ticks if step.start <= price][-1]
+        rows = self.picture.market.rulebook.tick_table
+        return 1 if band is None else [row for row in rows if row.start <= price][-1].ticks[band - 1]
 
 
 class TradingPhases(Check):
     invariant = "nothing trades in a phase that has no trading"
 
     def on_event(self, step: Step, event: Event) -> None:
-        if isinstance(event, Traded) and event.aggressor is not None:
+        if isinstance(event, Traded):
             phase = self.picture.instruments[event.instrument].phase
-            if phase not in MATCHING_PHASES:
-                raise Broken(f"trade {event.trade} is matched while {event.instrument} is {phase}")
+            matched = event.aggressor is not None or event.kind == "cross"
+            if (matched and phase not in MATCHING_PHASES) or (event.kind == "block" and phase == "suspended"):
+                raise Broken(f"trade {event.trade} is made while {event.instrument} is {phase}")
         elif isinstance(event, Uncrossed):
+            # Orders may also cross while trading is closed or suspended, and then uncross as that ends.
             phase = self.picture.instruments[event.instrument].phase
-            later = step.events[step.events.index(event) :]
-            following = next((each.phase for each in later if isinstance(each, PhaseChanged)), None)
-            # Orders may also cross while trading is closed or suspended, and then uncross as it resumes.
-            ends_call = phase in CALL_PHASES and following is not None
-            if not ends_call and (phase in MATCHING_PHASES or following not in MATCHING_PHASES):
+            later = [each for each in step.events[step.events.index(event) :] if isinstance(each, PhaseChanged)]
+            following = next((each.phase for each in later if each.instrument == event.instrument), None)
+            if phase in MATCHING_PHASES or following in (None, "suspended"):
                 raise Broken(f"{event.instrument} uncrosses while {phase}, and no call is ending")
 
 
@@ -65,76 +89,71 @@ class Auctions(Check):
     def on_event(self, step: Step, event: Event) -> None:
         if isinstance(event, Uncrossed):
             tickets = self.picture.queue(event.instrument, "buy") + self.picture.queue(event.instrument, "sell")
-            interest: Interest = [(ticket.side, ticket.price, ticket.remaining) for ticket in tickets]
-            _require_most_volume(event.instrument, interest, event.price, event.quantity)
+            whole = [Interest(ticket.side, ticket.price, ticket.remaining) for ticket in tickets]
+            _require_most_volume(event.instrument, whole, whole, event.price, event.quantity)
 
     def on_step(self, step: Step) -> None:
-        announced = {event.instrument: event for event in step.events if isinstance(event, Uncrossed)}
-        left = {symbol: event.quantity for symbol, event in announced.items()}
-        for event in step.events:
-            if isinstance(event, Traded) and event.aggressor is None:
-                if event.instrument not in announced or event.price != announced[event.instrument].price:
-                    raise Broken(f"trade {event.trade} is not at the price of an auction")
-                left[event.instrument] -= event.quantity
-        if any(left.values()):
-            raise Broken("an auction's trades do not add up to its volume")
+        self._require_trades_as_announced(step.events)
         for listing in step.after.listings:
             if listing.phase in CALL_PHASES:
-                orders = booked(listing, "buy") + booked(listing, "sell")
-                interest: Interest = [(order.side, order.price, order.remaining) for order in orders]
-                _require_most_volume(listing.instrument.symbol, interest, listing.session.top, listing.session.tov or 0)
+                symbol, orders = listing.instrument.symbol, booked(listing, "buy") + booked(listing, "sell")
+                counted = whole = [Interest(order.side, order.price, order.remaining) for order in orders]
+                if self.order_rules(symbol).published_tov == "displayed":
+                    counted = [Interest(order.side, order.price, order.shown) for order in orders]
+                _require_most_volume(symbol, whole, counted, listing.session.top, listing.session.tov or 0)
+
+    def _require_trades_as_announced(self, events: list[Event]) -> None:
+        auction, left = None, 0
+        for event in events:
+            if isinstance(event, Uncrossed):
+                auction, left = (event.instrument, event.price), left + event.quantity
+            elif isinstance(event, Traded) and event.aggressor is None and event.kind == "book":
+                if (event.instrument, event.price) != auction:
+                    raise Broken(f"trade {event.trade} is not at the price of an auction")
+                left -= event.quantity
+        if left:
+            raise Broken("an auction's trades do not add up to its volume")
 
 
 class Stops(Check):
     invariant = "a stop is triggered when a trade reaches its price, and then enters"
 
     def on_event(self, step: Step, event: Event) -> None:
-        if isinstance(event, Triggered):
-            ticket = self.tickets[event.number]
-            last = self.picture.instruments[ticket.instrument].last_price
-            if last is None or ticket.stop_price is None or not reaches(ticket.side, last, ticket.stop_price):
-                raise Broken(f"no trade has reached the stop price of order {ticket.number}")
+        if not isinstance(event, Triggered):
+            return
+        ticket = self.tickets[event.number]
+        status = self.picture.instruments[ticket.instrument]
+        if self.order_rules(ticket.instrument).stops_in_calls and status.phase not in MATCHING_PHASES:
+            return  # by the indicative price, which the stops themselves move
+        last = status.last_price
+        if last is None or ticket.stop_price is None or not reaches(ticket.side, last, ticket.stop_price):
+            raise Broken(f"no trade has reached the stop price of order {ticket.number}")
 
     def on_step(self, step: Step) -> None:
+        trades = [event for event in step.events if isinstance(event, Traded) and event.sets_price]
         for listing in step.after.listings:
-            symbol = listing.instrument.symbol
-            prices = [event.price for event in step.events if isinstance(event, Traded) and event.instrument == symbol]
+            prices = [trade.price for trade in trades if trade.instrument == listing.instrument.symbol]
             for order in listing.orders:
-                if order.place == "triggered" and listing.phase == "continuous":
+                if order.place == "triggered" and listing.phase in MATCHING_PHASES:
                     raise Broken(f"order {order.number} was triggered and has not entered")
                 stop = order.stop_price
                 if stop is not None and any(reaches(order.side, price, stop) for price in prices):
                     raise Broken(f"a trade reached the stop price of order {order.number}, which still waits")
 
 
-def _limits(orders: list[OrderState]) -> list[int]:
-    limits = [order.price for order in orders if order.price is not None]
-    if len(limits) < len(orders):
-        raise Broken("an order with no limit rests in the book")
-    return limits
-
-
-def _is_valid_price(market: Market, symbol: str, price: int) -> bool:
-    instrument = next(instrument for instrument in market.instruments if instrument.symbol == symbol)
-    segment = market.rulebook.segments[instrument.segment]
-    band = instrument.liquidity_band or segment.liquidity_band
-    tick = instrument.tick or 1
-    if instrument.tick is None and band is not None:
-        tick = [row for row in market.rulebook.tick_table if row.start <= price][-1].ticks[band - 1]
-    return price % tick == 0 and price >= segment.min_price
-
-
-def _require_most_volume(symbol: str, interest: Interest, price: int | None, volume: int) -> None:
+def _require_most_volume(
+    symbol: str, whole: list[Interest], counted: list[Interest], price: int | None, volume: int
+) -> None:
     """Volume changes only at a limit, so one of the limits gives the most. With none, any price does."""
-    most = max(_volume_at(interest, limit) for limit in {limit for _, limit, _ in interest if limit is not None} or {1})
-    at_price = 0 if price is None else _volume_at(interest, price)
-    if not volume == at_price == most:
+    most = max(_volume_at(whole, limit) for limit in {order.limit for order in whole if order.limit} or {1})
+    at_price, named = (0, 0) if price is None else (_volume_at(whole, price), _volume_at(counted, price))
+    if at_price != most or volume != named:
         raise Broken(f"{symbol} names a volume of {volume}; its price gives {at_price}, and the best price {most}")
 
 
-def _volume_at(interest: Interest, price: int) -> int:
+def _volume_at(orders: list[Interest], price: int) -> int:
     sizes = {"buy": 0, "sell": 0}
-    for side, limit, size in interest:
+    for side, limit, size in orders:
         if reaches(side, limit, price):
             sizes[side] += size
     return min(sizes.values())

@@ -1,10 +1,11 @@
 """The invariants on quantity: none is made or lost, and none is voided that could have traded."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
+from replay.blotter import Ticket
 from replay.picture import Picture
 from replay.simulation.checks.base import Broken, Check, Step, reaches
-from venue.commands import Modify, Submit
+from venue.commands import CancellationDecision, Command, Modify, submitted
 from venue.events import (
     Accepted,
     CancellationRequested,
@@ -48,20 +49,29 @@ class Immediacy(Check):
     def on_event(self, step: Step, event: Event) -> None:
         if not isinstance(event, Expired) or (ticket := self.tickets[event.number]).validity != "fok":
             return
-        if ticket.remaining != ticket.quantity:
+        trades = [each for each in step.events if isinstance(each, Traded)]
+        if any(ticket.number in (trade.buy_number, trade.sell_number) for trade in trades):
             raise Broken(f"order {ticket.number} filled in part")
-        status = self.picture.instruments[ticket.instrument]
-        queue = self.picture.queue(ticket.instrument, "sell" if ticket.side == "buy" else "buy")
+        if event.reason == "fill_or_kill" and (available := self._surely_available(ticket)) >= ticket.remaining:
+            raise Broken(f"order {ticket.number} for {ticket.remaining} is void, though {available} were to be had")
+
+    def _surely_available(self, ticket: Ticket) -> int:
+        """Hidden volume counts. It stops short where the price is not a limit, or a self-trade may be prevented."""
+        symbol = ticket.instrument
+        queue = self.picture.queue(symbol, "sell" if ticket.side == "buy" else "buy")
+        own = {resting.price for resting in queue if resting.member == ticket.member}
         limit = queue[0].price if queue and ticket.type == "market_to_limit" else ticket.price
         available = 0
-        for resting in queue:
-            price = resting.price or 0
-            inside = reaches("sell", status.lower_collar, price) and reaches("buy", status.upper_collar, price)
-            if not inside or not reaches(ticket.side, limit, price):
+        for resting in queue if self.picture.instruments[symbol].phase == "continuous" else ():
+            price = resting.price
+            if (
+                price is None
+                or price in own
+                or not (self.is_within_collars(symbol, price) and reaches(ticket.side, limit, price))
+            ):
                 break
-            available += resting.remaining  # hidden volume counts
-        if available >= ticket.quantity:
-            raise Broken(f"order {ticket.number} for {ticket.quantity} is void, though {available} were to be had")
+            available += resting.remaining
+        return available
 
 
 class Cancellations(Check):
@@ -71,12 +81,12 @@ class Cancellations(Check):
 
     def __init__(self, picture: Picture, seen: Counter[str]) -> None:
         super().__init__(picture, seen)
-        self._valid: dict[str, list[Traded]] = {}
+        self._valid: defaultdict[str, list[Traded]] = defaultdict(list)
         self._requested: dict[str, list[Traded]] = {}
 
     def on_event(self, step: Step, event: Event) -> None:
-        if isinstance(event, SessionOpened):
-            self._valid[event.instrument] = []
+        if isinstance(event, SessionOpened):  # negotiated trades keep hours of their own
+            self._valid[event.instrument] = [trade for trade in self._valid[event.instrument] if trade.negotiated]
         elif isinstance(event, Traded):
             self._valid[event.instrument].append(event)
         elif isinstance(event, CancellationRequested):
@@ -84,10 +94,11 @@ class Cancellations(Check):
         elif isinstance(event, ConsentCounted):
             self._count(event)
         elif isinstance(event, TradesCancelled):
-            self._cancel(event)
+            self._cancel(step.command, event)
 
     def _request(self, event: CancellationRequested) -> None:
         trades = [trade for trade in self._valid[event.instrument] if trade.trade >= event.first_trade]
+        trades = trades[:1] if trades and trades[0].negotiated else [each for each in trades if not each.negotiated]
         if not trades or (trades[0].trade, trades[-1].trade) != (event.first_trade, event.last_trade):
             raise Broken(f"trades {event.first_trade} to {event.last_trade} are not the latest valid ones")
         if not any(event.number in (trade.buy_number, trade.sell_number) for trade in trades):
@@ -101,13 +112,13 @@ class Cancellations(Check):
         if (event.members, event.volume) != (members, volume):
             raise Broken(f"the trades have {members} members and {volume} in volume, counting both sides")
 
-    def _cancel(self, event: TradesCancelled) -> None:
-        requested = self._requested.pop(event.instrument)
-        if (requested[0].trade, requested[-1].trade) != (event.first_trade, event.last_trade):
+    def _cancel(self, command: Command, event: TradesCancelled) -> None:
+        valid, requested = self._valid[event.instrument], self._requested.get(event.instrument, [])
+        if isinstance(command, CancellationDecision) and requested != [each for each in valid if event.covers(each)]:
             raise Broken(f"trades {event.first_trade} to {event.last_trade} are not those of the request")
-        valid = self._valid[event.instrument]
-        valid[:] = [trade for trade in valid if not event.first_trade <= trade.trade <= event.last_trade]
-        if (event.opening_price, event.last_price) != ((valid[0].price, valid[-1].price) if valid else (None, None)):
+        valid[:] = [trade for trade in valid if not event.covers(trade)]
+        prices = [trade.price for trade in valid if trade.sets_price]
+        if (event.opening_price, event.last_price) != ((prices[0], prices[-1]) if prices else (None, None)):
             raise Broken("the opening and last prices are not those of the trades that remain")
 
 
@@ -117,8 +128,8 @@ def _open_orders(state: VenueState) -> dict[int, OrderState]:
 
 def _account_for(step: Step, event: Event, before: dict[int, OrderState], left: dict[int, int]) -> None:
     command = step.command
-    if isinstance(event, Accepted) and isinstance(command, Submit):
-        left[event.number] = command.quantity
+    if isinstance(event, Accepted):
+        left[event.number] = submitted(command)[event.leg].quantity
     elif isinstance(event, Modified) and isinstance(command, Modify):
         if command.quantity is not None:
             left[event.number] += command.quantity - before[event.number].quantity

@@ -8,10 +8,13 @@ from replay.picture import Picture
 from replay.projections.words import describe_command, describe_event
 from replay.simulation.checks.base import SIDES, Broken, Check, Step, booked
 from venue.codec import decode_commands, decode_events, encode
-from venue.commands import Submit
+from venue.commands import submitted
 from venue.events import Event, Rejected
 from venue.reasons import REASONS
 
+# No event states an order's rank of acceptance, or the defaults that the venue gives to the terms of a deal.
+_UNSTATED: Final = ("accepted", "deal")
+_UNSTATED_OUTSIDE_THE_BOOK: Final = (*_UNSTATED, "priority", "book_price")
 _FIELDS: Final[dict[type, list[str]]] = {}  # as `dir` finds them, since a compiled class has no `vars`
 
 
@@ -21,10 +24,10 @@ class Rejections(Check):
     def on_step(self, step: Step) -> None:
         if not any(isinstance(event, Rejected) for event in step.events):
             return
-        if len(step.events) > 1:
+        if not all(isinstance(event, Rejected) for event in step.events):
             raise Broken("the rejected command has other events")
         before, after = step.before, step.after
-        orders = before.orders + isinstance(step.command, Submit)
+        orders = before.orders + len(submitted(step.command))
         unchanged = replace(before, sequence=before.sequence + 1, now=step.command.at, orders=orders)
         if changed := [name for name in after.__struct_fields__ if getattr(after, name) != getattr(unchanged, name)]:
             raise Broken(f"it changed the state's {' and '.join(changed)}")
@@ -35,14 +38,19 @@ class Agreement(Check):
 
     def on_step(self, step: Step) -> None:
         derived, held = self.picture, Picture(step.after)
-        if (derived.calendar, derived.blotter.day) != (held.calendar, held.blotter.day):
-            raise Broken("the calendars or the days differ")
+        if (derived.market, derived.calendar, derived.blotter.day) != (held.market, held.calendar, held.blotter.day):
+            raise Broken("the markets, the calendars or the days differ")
         for symbol, status in held.instruments.items():
             _require_equal(symbol, derived.instruments[symbol], status)
         if strays := self.tickets.keys() ^ held.blotter.tickets.keys():
             raise Broken(f"order {min(strays)} is open in only one of them")
         for number, ticket in held.blotter.tickets.items():
-            _require_equal(f"order {number}", self.tickets[number], ticket)
+            _require_equal(
+                f"order {number}",
+                self.tickets[number],
+                ticket,
+                _UNSTATED if ticket.shown else _UNSTATED_OUTSIDE_THE_BOOK,
+            )
         for listing in step.changed_listings():
             for side in SIDES:
                 queue = derived.queue(listing.instrument.symbol, side)
@@ -79,12 +87,12 @@ class Wording(Check):
         describe_command(step.command, self.picture.calendar)
 
 
-def _require_equal(subject: str, derived: object, held: object) -> None:
+def _require_equal(subject: str, derived: object, held: object, but: tuple[str, ...] = ()) -> None:
     if type(held) not in _FIELDS:
         _FIELDS[type(held)] = [
             name for name in dir(held) if not name.startswith("_") and not callable(getattr(held, name))
         ]
     for name in _FIELDS[type(held)]:
         ours, theirs = getattr(derived, name), getattr(held, name)
-        if ours != theirs:
+        if ours != theirs and name not in but:
             raise Broken(f"{subject}: {name} is {ours} by the events, and {theirs} in the machine")

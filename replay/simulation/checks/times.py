@@ -5,12 +5,12 @@ from typing import Final
 
 from replay.blotter import Ticket
 from replay.picture import Picture
-from replay.simulation.checks.base import Broken, Check, Step
+from replay.simulation.checks.base import MATCHING_PHASES, NEGOTIATED_TYPES, Broken, Check, Step
 from venue.commands import ExtendCalendar, Timer
 from venue.events import DayStarted, Event, Expired, SessionClosed
-from venue.state import ListingState
 from venue.units import NEVER, date_of
 
+_NEVER_RESTING: Final = ("fak", "fok", "vfa", "vfc")  # in continuous trading
 _MAX_TIMERS_AT_ONCE: Final = 1_000  # far more than a simulated market has
 
 
@@ -21,36 +21,41 @@ class Validities(Check):
         if isinstance(event, SessionClosed):
             next_day = self._next_trading_day()
             for ticket in self.tickets.values():
-                if ticket.instrument == event.instrument and self._last_day(ticket) < next_day:
+                in_session = ticket.instrument == event.instrument and ticket.type not in NEGOTIATED_TYPES
+                if in_session and self._last_day(ticket) < next_day:
                     raise Broken(f"order {ticket.number} stays open after its last session")
+        elif isinstance(event, DayStarted):
+            for ticket in self.tickets.values():
+                if ticket.type in NEGOTIATED_TYPES or not self._may_last_overnight(ticket):
+                    raise Broken(f"order {ticket.number} is still open from an earlier day")
         elif isinstance(event, Expired):
             ticket = self.tickets[event.number]
-            by_date = event.reason in ("day_ended", "date_reached")
-            if (by_date and self._last_day(ticket) >= self._next_trading_day()) or (
+            if (event.reason == "date_reached" and self._last_day(ticket) >= self._next_trading_day()) or (
                 event.reason == "time_reached" and ticket.expires_at != step.command.at
             ):
                 raise Broken(f"order {ticket.number} is void before its time")
 
     def on_step(self, step: Step) -> None:
-        now = step.command.at
-        today = self.picture.calendar.day_at(now)
         # Timers that are due at one instant fire one by one, and all before anyone's command.
-        timed_out = now - isinstance(step.command, Timer | ExtendCalendar)
+        timed_out = step.command.at - isinstance(step.command, Timer | ExtendCalendar)
         for listing in step.after.listings:
             for order in listing.orders:
                 ticket = self.tickets[order.number]
-                if self._last_day(ticket) < today or (ticket.expires_at or NEVER) <= timed_out:
+                expired = listing.session.is_open and self._last_day(ticket) < step.after.day
+                if expired or (ticket.expires_at or NEVER) <= timed_out:
                     raise Broken(f"order {order.number} is open after its time")
-                if _is_out_of_place(order.validity, order.place, listing):
+                if order.validity in _NEVER_RESTING and order.place == "book" and listing.phase in MATCHING_PHASES:
                     raise Broken(f"order {order.number}, valid {order.validity}, rests while {listing.phase}")
 
+    def _may_last_overnight(self, ticket: Ticket) -> bool:
+        """Where a call takes fill-and-kill orders, they wait for its auction."""
+        return ticket.validity in ("gtd", "gtc") or (ticket.validity == "fak" and ticket.shown > 0)
+
     def _last_day(self, ticket: Ticket) -> int:
-        if ticket.validity == "fak":  # as a stop of an earlier day becomes when it is triggered
+        if not self._may_last_overnight(ticket):
             return self.picture.blotter.day
-        if ticket.validity not in ("gtd", "gtc"):
-            return ticket.entry_day
-        days = self.picture.market.rulebook.orders.max_validity_days
-        return min(NEVER if days is None else ticket.entry_day + days, ticket.expires_on or NEVER)
+        days = self.order_rules(ticket.instrument).max_validity_days
+        return ticket.expires_on or (NEVER if days is None else ticket.entry_day + days)
 
     def _next_trading_day(self) -> int:
         calendar = self.picture.calendar
@@ -100,9 +105,3 @@ class Timekeeping(Check):
         self.seen["clock change"] += calendar.offset_ns(calendar.instant(previous)) != calendar.offset_ns(
             calendar.instant(day)
         )
-
-
-def _is_out_of_place(validity: str, place: str, listing: ListingState) -> bool:
-    if validity in ("fak", "fok"):
-        return place != "triggered"  # a stop that a halt keeps from entering
-    return validity == "vfa" and place == "book" and listing.phase == "continuous"
