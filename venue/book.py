@@ -99,6 +99,16 @@ class Ladder:
     def price(self, level: Level) -> int:
         return level.rank * self.sign
 
+    def face(self, highest_first: bool) -> None:
+        """Turn to favour the other end, if it does not already."""
+        if highest_first != (self.sign > 0):
+            orders = self.orders()
+            for order in orders:
+                self.remove(order)
+            self.sign = -self.sign
+            for order in orders:
+                self.add(order, order.book_price)
+
     def best(self) -> Level | None:
         return self.levels[-1] if self.levels else None
 

@@ -8,7 +8,7 @@ class Directory:
     def __init__(self, floor: Floor) -> None:
         self.floor = floor
         self.listings: list[Listing] = []
-        self.by_symbol: dict[str, Listing] = {}
+        self.by_symbol = floor.listings
 
     def add(self, listing: Listing) -> None:
         self.listings.append(listing)

@@ -1,5 +1,9 @@
 """What all instruments share: the time, the counters, the members' open orders, and the events being made."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from venue.book import Order
 from venue.calendar import Calendar
 from venue.commands import Submit
@@ -11,6 +15,9 @@ from venue.terms import Prevention
 from venue.timers import EXPIRY, Timers
 from venue.units import MINUTE_NS
 from venue.way import Way
+
+if TYPE_CHECKING:
+    from venue.listing import Listing
 
 
 class Refusal:
@@ -38,6 +45,7 @@ class Floor:
         self.trades = 0
         self.priorities = 0
 
+        self.listings: dict[str, Listing] = {}  # by symbol
         self.accounts: dict[str, dict[str, Order]] = {}  # member -> the member's id -> open order
         self.preventions: dict[str, Prevention] = {}  # by member, for those that have turned it on
         self.timed_orders: dict[int, Order] = {}  # by number, those with a timer

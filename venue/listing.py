@@ -5,6 +5,7 @@ from typing import Final
 from venue.book import FIRST_IN_CALL, Ladder, Order, by_acceptance, by_priority
 from venue.cancellation.tape import Tape
 from venue.collars import PriceLimits, beyond
+from venue.dealers.state import Ledger
 from venue.events import Booked, CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
@@ -33,8 +34,8 @@ class Listing:
         listed = instrument.reference_price
         self.limits.take(self.limits.around(None if listed is None else self.limits.rounded(listed)), Collars())
 
-        self.bids = Ladder(highest_first=True)
-        self.asks = Ladder(highest_first=False)
+        self.bids = Ladder(highest_first=not self.segment.by_yield)
+        self.asks = Ladder(highest_first=self.segment.by_yield)
         # GlobalConnect § 29(8): the stop price that the market reaches first comes first.
         self.buy_stops = Ladder(highest_first=False)
         self.sell_stops = Ladder(highest_first=True)
@@ -54,6 +55,7 @@ class Listing:
         self.last_price: int | None = None
         self.tape = Tape()
         self.deals = Deals()
+        self.ledger = Ledger()
 
     @property
     def orders_allowed(self) -> Orders:
@@ -70,6 +72,8 @@ class Listing:
         self.segment = instrument.segment_on(self.floor.day, rulebook)
         self.way = self.floor.ways[self.segment.way]
         self.rules = Rules(rulebook, self.segment, instrument)
+        self.bids.face(not self.segment.by_yield)
+        self.asks.face(self.segment.by_yield)
         self.set_dynamic(Collars())
         self.limits = PriceLimits(rulebook, self.segment, instrument)
         self.limits.take(collars, Collars())

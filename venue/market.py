@@ -5,13 +5,20 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
+from venue.rulebooks.dealing import Dealing
 from venue.rulebooks.schema import Rulebook, Segment
-from venue.terms import Prevention
+from venue.terms import DealerMarket, Prevention, Role
 from venue.units import MAX_PRICE, MAX_QUANTITY, ONE, Day, Name, Text
 
 PositivePrice = Annotated[int, Meta(ge=1, le=MAX_PRICE, title="price")]
 
 _NEEDED = {"price": (), "par": ("par_value",), "multiplier": ("multiplier",), "strike": ("multiplier", "strike")}
+_NEEDED_BY_DEALERS = {
+    "cash": "matures_on",
+    "classic": "underlying",
+    "buy_sell_back": "underlying",
+    "general_collateral": "basket",
+}
 
 
 class Member(Struct, frozen=True, forbid_unknown_fields=True):
@@ -21,6 +28,11 @@ class Member(Struct, frozen=True, forbid_unknown_fields=True):
     clearing_house: bool = False
     removed: bool = False
     self_trade_prevention: Prevention | None = None  # for its orders that name none
+    # On a dealer market
+    role: Role = "market_taker"
+    admitted_to: tuple[DealerMarket, ...] = ()  # for an institutional investor
+    excludes: tuple[Name, ...] = ()  # those that it does not trade with in the institutional segment
+    issuer_agent: bool = False
 
 
 class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
@@ -45,6 +57,11 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
     strike: PositivePrice | None = None
     underlying: Name | None = None
     market_makers: tuple[Name, ...] = ()  # members' codes
+    # On a dealer market
+    benchmark: bool = False
+    indexed: bool = False
+    record_days: tuple[Day, ...] = ()  # for its interest
+    basket: tuple[Name, ...] = ()  # the securities that may be allocated to a general collateral repo
 
     def segment_on(self, day: int, rulebook: Rulebook) -> Segment:
         segment = rulebook.segments[self.segment]
@@ -69,6 +86,8 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
         for name in _NEEDED[segment.valuation]:
             if getattr(self, name) is None:
                 return name, f"missing, and the segment {self.segment} values orders by it"
+        if segment.dealing is not None and (misfit := self._dealing_misfit(segment.dealing, rulebook.currency)):
+            return misfit
         if self.underlying == self.symbol:
             return "underlying", "an instrument cannot be its own underlying"
         needs_reference = (
@@ -76,6 +95,14 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
         )
         if self.reference_price is None and (needs_reference or (segment.orders or rulebook.orders).unpriced == "rest"):
             return "reference_price", "missing, and the rulebook's limits are measured from it"
+        return None
+
+    def _dealing_misfit(self, dealing: Dealing, usual_currency: str) -> tuple[str, str] | None:
+        if (self.currency or usual_currency) not in dealing.lots:
+            return "currency", f"the segment {self.segment} trades only in {', '.join(dealing.lots)}"
+        name = _NEEDED_BY_DEALERS.get("cash" if dealing.repo is None else dealing.repo.kind)
+        if name is not None and getattr(self, name) in (None, ()):
+            return name, f"missing, and the segment {self.segment} needs it"
         return None
 
 

@@ -5,6 +5,8 @@ A rejection may carry two numbers, `given` and `limit`. The words place them, an
 
 from typing import Final
 
+from venue.dealers.reasons import DEALER_REASONS
+
 REASONS: Final[dict[str, str]] = {
     # Orders that are refused
     "unknown_member": "no such member",
@@ -232,4 +234,5 @@ REASONS: Final[dict[str, str]] = {
     "already_defined": "this has been defined already",
     "market_invalid": "the members or instruments repeat, or do not fit the rulebook",
     "calendar_invalid": "the calendar does not follow on from the one in force",
+    **DEALER_REASONS,
 }

@@ -6,6 +6,8 @@ from typing import Any, Final
 from venue import commands
 from venue.administration import corporate, days, editions, instruments, members, prices
 from venue.cancellation import invalidation, objections, procedure
+from venue.dealers import cancellation as dealer_cancellation
+from venue.dealers import requests as dealer_requests
 from venue.directory import Directory
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -34,6 +36,7 @@ _ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
     commands.IssuePrice: corporate.take_issue_price,
     commands.RequestQuote: requests.request_quote,
     commands.Designate: corporate.designate,
+    **dict.fromkeys(dealer_requests.HANDLERS, dealer_requests.handle),
 }
 
 _ON_VENUE: Final[dict[type, Callable[[Directory, Any], Refusal | None]]] = {
@@ -45,6 +48,7 @@ _ON_VENUE: Final[dict[type, Callable[[Directory, Any], Refusal | None]]] = {
     commands.VoidOrders: members.void_orders,
     commands.BlockDecision: deals.decide,
     commands.Invalidate: invalidation.invalidate,
+    commands.DeclareIncident: dealer_cancellation.declare_incident,
     commands.SuspendMember: members.suspend,
     commands.ReinstateMember: members.reinstate,
     commands.AdmitMember: members.admit,

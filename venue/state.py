@@ -6,6 +6,7 @@ from msgspec import Struct, field
 
 from venue.calendar import Calendar
 from venue.commands import AnnounceOffer, ChangeSchedule, CorporateAction, Deal, Indicate, Origin
+from venue.dealers.state import Ledger
 from venue.events import Best, Reach, Traded
 from venue.market import Instrument, Market
 from venue.rulebooks.schema import Rulebook, Segment
@@ -246,6 +247,7 @@ class Decisions(Struct):
     next_rulebook: Rulebook | None = None
     actions: list[Action] = []
     exchange_rates: dict[str, int] = {}
+    incident_day: int = -1  # when a major market incident was last declared
 
 
 class ListingState(Struct):
@@ -259,6 +261,7 @@ class ListingState(Struct):
     tape: TapeState
     deals: Deals
     dynamic: Collars
+    ledger: Ledger = field(default_factory=Ledger)
 
 
 class VenueState(Struct):

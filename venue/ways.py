@@ -2,9 +2,13 @@
 
 from typing import Final
 
+from venue.dealers.cash import Cash
+from venue.dealers.repo import Repos
 from venue.orderbook.way import OrderBook
 from venue.way import Way
 
 WAYS: Final[dict[str, Way]] = {
     "order_book": OrderBook(),
+    "dealer_cash": Cash(),
+    "dealer_repo": Repos(),
 }

@@ -62,6 +62,8 @@ _EVENTS = {
     "reference_noted": "{instrument} starts its next session from {price}: {why}",
     "action_announced": "{instrument} {kind} takes effect on {day}",
     "marked": "{instrument} is marked {labels}: {why}",
+    "referred": "{order} waits for {to} until {until}: {why}",
+    "allocated": "trade {trade} is backed by {quantity} {security}, each worth {unit_value}",
     "announced": "{why}",
     "trades_cancelled": "{instrument} trades {first_trade} to {last_trade} cancelled: {why}",
 }

@@ -15,6 +15,17 @@ from venue.commands.administration import (
     SuspendMember,
 )
 from venue.commands.clock import Clock, ExtendCalendar, SetUp, Timer
+from venue.commands.dealers import (
+    Allocate,
+    Answer,
+    AskToCancel,
+    Calibrate,
+    DeclareIncident,
+    OutsidePrice,
+    ReactivateProposal,
+    SuspendProposal,
+    TradeDecision,
+)
 from venue.commands.decisions import (
     BlockDecision,
     CancellationDecision,
@@ -47,8 +58,12 @@ from venue.commands.requests import (
 __all__ = [
     "AdmitMember",
     "AdoptRulebook",
+    "Allocate",
     "AnnounceOffer",
+    "Answer",
+    "AskToCancel",
     "BlockDecision",
+    "Calibrate",
     "Cancel",
     "CancellationDecision",
     "ChangeCollars",
@@ -63,6 +78,7 @@ __all__ = [
     "CorrectionDecision",
     "Cross",
     "Deal",
+    "DeclareIncident",
     "Designate",
     "ExchangeRate",
     "ExtendCalendar",
@@ -79,7 +95,9 @@ __all__ = [
     "OfferDecision",
     "OfferSchedule",
     "Origin",
+    "OutsidePrice",
     "Quote",
+    "ReactivateProposal",
     "ReferencePrice",
     "ReinstateMember",
     "RemoveMember",
@@ -89,7 +107,9 @@ __all__ = [
     "SetUp",
     "Submit",
     "SuspendMember",
+    "SuspendProposal",
     "Timer",
+    "TradeDecision",
     "VoidOrders",
     "WidenOrderLimits",
     "WithdrawCancellation",
@@ -129,6 +149,15 @@ Command = (
     | Designate
     | RequestQuote
     | BlockDecision
+    | Allocate
+    | Answer
+    | AskToCancel
+    | Calibrate
+    | DeclareIncident
+    | OutsidePrice
+    | ReactivateProposal
+    | SuspendProposal
+    | TradeDecision
     | VoidOrders
     | Invalidate
     | SuspendMember

@@ -30,13 +30,19 @@ class Origin(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Deal(Struct, frozen=True, array_like=True, gc=False):
-    """What a block or buy-in order adds to an ordinary one."""
+    """What a negotiated order or a repo adds to an ordinary one."""
 
     counterparty: Name | None = None  # may be left out in answer to an indication, whose author may be anonymous
     settles_on: Day | None = None
     indication: Number | None = None  # the one that it answers
     corrects: Number | None = None  # the trade that it is to replace
     asks_permission: bool = False  # for a price outside the range
+    closes_on: Day | None = None  # when a repo's closing leg settles
+
+    @property
+    def term(self) -> tuple[int, int] | None:
+        """The days of a repo's two legs."""
+        return None if self.settles_on is None or self.closes_on is None else (self.settles_on, self.closes_on)
 
 
 class Submit(CommandBase, frozen=True, tag="submit"):

@@ -25,6 +25,7 @@ from venue.events.cancellations import (
     ObjectionDecided,
     TradesCancelled,
 )
+from venue.events.dealers import Allocated, Referred
 from venue.events.negotiations import (
     CorrectionDecided,
     CorrectionRequested,
@@ -36,6 +37,7 @@ from venue.events.orders import (
     Accepted,
     Booked,
     Cancelled,
+    ClosingLeg,
     Expired,
     Held,
     Modified,
@@ -61,12 +63,14 @@ from venue.events.sessions import (
 __all__ = [
     "Accepted",
     "ActionAnnounced",
+    "Allocated",
     "Announced",
     "Best",
     "Booked",
     "CancellationDropped",
     "CancellationRequested",
     "Cancelled",
+    "ClosingLeg",
     "CollarsSet",
     "ConsentCounted",
     "ConsentExtended",
@@ -92,6 +96,7 @@ __all__ = [
     "QuoteRequested",
     "Reach",
     "ReferenceNoted",
+    "Referred",
     "Rejected",
     "Repriced",
     "RulebookAdopted",
@@ -144,6 +149,8 @@ Event = (
     | ActionAnnounced
     | Marked
     | QuoteRequested
+    | Referred
+    | Allocated
     | DynamicCollarsSet
     | ReferenceNoted
 )

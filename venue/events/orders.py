@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from venue.events.base import EventBase
 from venue.terms import OrderType, Side, TradeKind, Validity
-from venue.units import Amount, Day, Time
+from venue.units import HUNDRED_PERCENT, Amount, Day, Time
 
 
 class Accepted(EventBase, frozen=True, tag="accepted"):
@@ -105,6 +105,13 @@ class Worth(Struct, frozen=True, array_like=True, gc=False):
     complete: bool = True  # False if it lacks interest, for want of a table
 
 
+class ClosingLeg(Struct, frozen=True, array_like=True, gc=False):
+    """What makes a trade a repo. Its price is then the annual rate, in percent."""
+
+    closes_on: Day
+    year_days: int
+
+
 class Traded(EventBase, frozen=True, tag="traded"):
     trade: int
     instrument: str
@@ -121,12 +128,25 @@ class Traded(EventBase, frozen=True, tag="traded"):
     kind: TradeKind = "book"
     sets_price: bool = True  # it counts for the opening, last and closing prices
     settles_on: Day | None = None  # where the parties agreed on it
+    closing: ClosingLeg | None = None
 
     @property
     def negotiated(self) -> bool:
         """It was made outside the trading session."""
-        return self.kind != "book" and self.kind != "cross"
+        return self.kind not in ("book", "cross", "mid_price")
 
     @property
     def value(self) -> int:
         return self.quantity * (self.price if self.worth is None else self.worth.unit_value)
+
+    @property
+    def term_days(self) -> int | None:
+        """A repo's length."""
+        return None if self.closing is None else self.closing.closes_on - (self.settles_on or 0)
+
+    def closing_value(self, opening_value: int) -> int | None:
+        """BondSpot Annex R Article 9(2): V2 = V1 x (1 + rate x days / the days of a year)."""
+        if self.closing is None:
+            return None
+        year = self.closing.year_days * HUNDRED_PERCENT
+        return opening_value * (year + self.price * (self.term_days or 0)) // year

@@ -40,9 +40,9 @@ def follow_underlying(directory: Directory, underlying: Listing) -> None:
             resume(listing, "underlying_resumed")
 
 
-def suspend(listing: Listing, reason: str) -> None:
+def suspend(listing: Listing, reason: str, until: int | None = None) -> None:
     """By a rule, and not by the chairman."""
-    _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "suspended"), reason)
+    _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "suspended", until), reason)
 
 
 def resume(listing: Listing, reason: str) -> None:

@@ -6,24 +6,14 @@ A setting that is left out does not apply: a segment with no `collars` has none.
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, field
 
+from venue.rulebooks.base import Count, Settings
+from venue.rulebooks.base import Fixed as Fixed
+from venue.rulebooks.base import TimeOfDay as TimeOfDay
+from venue.rulebooks.dealing import Dealing, Fees
 from venue.terms import OrderType, Phase, SuspendedOrders, Validity
 from venue.units import HUNDRED_PERCENT, MAX_QUANTITY, ONE, Name, Text
-
-Count = Annotated[int, Meta(ge=0, le=100_000)]
-
-
-class Fixed(int):
-    """Millionths, written in TOML as a decimal."""
-
-
-class TimeOfDay(int):
-    """Nanoseconds after local midnight, written in TOML as "09:05"."""
-
-
-class Settings(Struct, frozen=True, forbid_unknown_fields=True):
-    pass
 
 
 def _require_rising(name: str, values: list[Fixed] | list[TimeOfDay]) -> None:
@@ -32,7 +22,15 @@ def _require_rising(name: str, values: list[Fixed] | list[TimeOfDay]) -> None:
 
 
 ScheduledPhase = Literal[
-    "closed", "opening_call", "opening_auction", "intervention", "continuous", "closing_auction", "trading_at_last"
+    "closed",
+    "opening_call",
+    "opening_auction",
+    "intervention",
+    "continuous",
+    "closing_auction",
+    "trading_at_last",
+    "pre_market",
+    "preliminary",
 ]
 
 
@@ -261,7 +259,7 @@ class Cancellation(Settings, frozen=True):
 
 class Segment(Settings, frozen=True):
     schedule: tuple[Step, ...]
-    way: Literal["order_book"] = "order_book"  # of trading
+    way: Literal["order_book", "dealer_cash", "dealer_repo"] = "order_book"  # of trading
     system: Literal["continuous", "single_price"] = "continuous"
     auction_weekday: Annotated[int, Meta(ge=1, le=7)] | None = None  # 1 is Monday; `schedule` is for that day only
     other_days: tuple[Step, ...] = ()
@@ -302,9 +300,19 @@ class Segment(Settings, frozen=True):
     # The rulebook's own tables of these names apply unless the segment has its own, which a file lays over them.
     orders: Orders | None = None
     cancellation: Cancellation | None = None
+    dealing: Dealing | None = None
+
+    @property
+    def by_yield(self) -> bool:
+        """The lower of two prices is the dearer, and so the better bid."""
+        return self.dealing is not None and self.dealing.by_yield
 
     def __post_init__(self) -> None:
         check_schedule(self.schedule)
+        if (self.dealing is not None) != self.way.startswith("dealer_") or (self.dealing and self.valuation != "par"):
+            raise ValueError("dealing goes with a dealer's way of trading, and with valuation by par")
+        if self.dealing is not None and (self.dealing.repo is not None) != (self.way == "dealer_repo"):
+            raise ValueError("dealing.repo goes with the way dealer_repo")
         if self.auction_weekday is not None:
             check_schedule(self.other_days)
         for name in ("order_limits", "collars", "opening_collars", "dynamic_collars", "ticks"):
@@ -338,6 +346,7 @@ class Rulebook(Settings, frozen=True):
     cancellation: Cancellation | None = None
     corporate_actions: CorporateActions | None = None
     converted_minimum_step: Fixed = Fixed(ONE // 100)  # a minimum value in another currency is rounded to this
+    fees: Fees | None = None
     segments: dict[Name, Segment] = {}
     citations: dict[str, Text] = {}  # reason code -> paragraph
 
