@@ -12,6 +12,7 @@ import typer
 from cli import (
     convert,
     custody,
+    dealer_views,
     explain,
     extract,
     player,
@@ -77,6 +78,7 @@ _add("Start here", starter_demo.demo, starter.init)
 _add("Run a day", run.run)
 _add("See what happened", views.summary, views.status, views.book, views.trades, views.top, player.replay)
 _add("Audit", views.orders, views.history, views.notes, views.log)
+_add("Report", dealer_views.statistics, dealer_views.fees)
 _add("Ask why, and what if", explain.explain, reruns.rerun, reruns.diff, extract.extract, rules.rules)
 _add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
 _add("Test the venue", simulate.simulate)

@@ -1,7 +1,7 @@
 """The views whose tables are laid out otherwise than their rows: orders, the book and the log."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 from replay.projections.book import BookRow
 from replay.projections.log import LogRow
@@ -43,14 +43,20 @@ class BookLine(Row):
     offer: Decimal
     offer_quantity: int | str
     sellers: int | str
+    term: str | None
 
 
 def book_lines(rows: list[BookRow]) -> Iterator[BookLine]:
     """The two sides next to each other, with the best prices on the first line."""
+    for term, of_term in groupby(rows, key=lambda row: row.term):
+        yield from _side_by_side(list(of_term), term)
+
+
+def _side_by_side(rows: list[BookRow], term: str | None) -> Iterator[BookLine]:
     bids = [(row.orders, row.quantity, row.price or "market") for row in rows if row.side == "buy"]
     offers = [(row.orders, row.quantity, row.price or "market") for row in rows if row.side == "sell"]
     for bid, offer in zip_longest(bids, offers, fillvalue=("", "", "")):
-        yield BookLine(bid[0], bid[1], bid[2], offer[2], offer[1], offer[0])
+        yield BookLine(bid[0], bid[1], bid[2], offer[2], offer[1], offer[0], term)
 
 
 class LogLine(Row):

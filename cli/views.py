@@ -96,7 +96,8 @@ def book(
         rows = book_view.book(journal.state(scope.until, scope.sequence), symbol, levels)
         if form is Format.TABLE:
             columns = "buyers:orders bid_quantity:quantity bid offer offer_quantity:quantity sellers:orders"
-            print_rows(view_lines.BookLine, view_lines.book_lines(list(rows)), form, columns)
+            lines = list(view_lines.book_lines(list(rows)))
+            print_rows(view_lines.BookLine, lines, form, "term " * any(line.term for line in lines) + columns)
         else:
             print_rows(book_view.BookRow, rows, form, "")
 

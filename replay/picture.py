@@ -47,6 +47,7 @@ StatusEvent = (
     | SessionClosed
     | TradesCancelled
 )
+Term = tuple[int, int]  # the days of a repo's two legs
 _ORDER_EVENTS = {Accepted, Booked, Cancelled, Modified, Rejected}  # the commonest, which concern the blotter alone
 
 
@@ -118,21 +119,32 @@ class Picture:
             for listing in state.listings:
                 self._load(listing)
 
-    def queue(self, instrument: str, side: Side) -> list[Ticket]:
+    def sign(self, instrument: str, side: Side) -> int:
+        """What a price is multiplied by, for the best to be the lowest."""
+        by_yield = self.market.rulebook.segments[self.instruments[instrument].terms.segment].by_yield
+        return -1 if (side == "buy") != by_yield else 1
+
+    def terms(self, instrument: str) -> list[Term | None]:
+        """An instrument has one book, or if it is a repo one for each pair of settlement days."""
+        tickets = [each for each in self.blotter.tickets.values() if each.shown and each.instrument == instrument]
+        return [*sorted({term for each in tickets if (term := _term(each))})] or [None]
+
+    def queue(self, instrument: str, side: Side, term: Term | None = None) -> list[Ticket]:
         """The orders in the book, in the order in which they would trade."""
-        sign = -1 if side == "buy" else 1
+        sign = self.sign(instrument, side)
         tickets = self.blotter.tickets.values()
         booked = [
             ticket for ticket in tickets if ticket.shown and ticket.side == side and ticket.instrument == instrument
         ]
+        booked = booked if term is None else [ticket for ticket in booked if _term(ticket) == term]
         return sorted(
             booked, key=lambda ticket: (ticket.book_price is not None, (ticket.book_price or 0) * sign, ticket.priority)
         )
 
-    def depth(self, instrument: str, side: Side) -> list[Level]:
+    def depth(self, instrument: str, side: Side, term: Term | None = None) -> list[Level]:
         """What the book displays, best first."""
         levels = []
-        for price, tickets in groupby(self.queue(instrument, side), key=lambda ticket: ticket.book_price):
+        for price, tickets in groupby(self.queue(instrument, side, term), key=lambda ticket: ticket.book_price):
             shown = [ticket.shown for ticket in tickets]
             levels.append(Level(price, sum(shown), len(shown)))
         return levels
@@ -191,6 +203,10 @@ class Picture:
         status.marks, status.designations = tuple(session.marks), tuple(session.designations)
         for order in listing.orders:
             self.blotter.load(symbol, order)
+
+
+def _term(ticket: Ticket) -> Term | None:
+    return None if ticket.deal is None else ticket.deal.term
 
 
 def _was_rejected(record: Record) -> bool:

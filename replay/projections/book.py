@@ -6,16 +6,20 @@ from typing import get_args
 from replay.picture import Picture
 from replay.projections.rows import Decimal, Row, decimal
 from venue.terms import Side
+from venue.units import date_of
 
 
-class BookRow(Row):
+class BookRow(Row, omit_defaults=True):
     side: str
     price: Decimal | None
     quantity: int
     orders: int
+    term: str | None = None  # a repo's, as the days of its two legs
 
 
 def book(picture: Picture, instrument: str, levels: int | None = None) -> Iterator[BookRow]:
-    for side in get_args(Side):
-        for level in picture.depth(instrument, side)[:levels]:
-            yield BookRow(side, decimal(level.price), level.quantity, level.orders)
+    for term in picture.terms(instrument):
+        days = None if term is None else f"{date_of(term[0])}/{date_of(term[1])}"
+        for side in get_args(Side):
+            for level in picture.depth(instrument, side, term)[:levels]:
+                yield BookRow(side, decimal(level.price), level.quantity, level.orders, days)

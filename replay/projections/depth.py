@@ -18,6 +18,7 @@ class Depth:
     """`Picture.depth` sorts every open order. This touches only those that a record names."""
 
     def __init__(self, picture: Picture) -> None:
+        self._sign = picture.sign
         self._tickets = picture.blotter.tickets
         self._ladders: dict[tuple[str, Side], _Ladder] = {}
         self._counted: dict[int, tuple[Ticket, int | None, int]] = {}  # by number: at what price, and how much
@@ -52,7 +53,7 @@ class Depth:
         ladder = self._ladders.get((ticket.instrument, ticket.side))
         if ladder is None:
             ladder = self._ladders[ticket.instrument, ticket.side] = SortedDict()
-        rank = -UNPRICED if price is None else -price if ticket.side == "buy" else price
+        rank = -UNPRICED if price is None else price * self._sign(ticket.instrument, ticket.side)
         _, had_quantity, had_orders = ladder.get(rank, (price, 0, 0))
         if had_orders + orders:
             ladder[rank] = Level(price, had_quantity + quantity, had_orders + orders)

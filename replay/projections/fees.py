@@ -102,7 +102,9 @@ class _Month:
         for_both = [(each.member, 2) for each in requests if each.pays_both]
         return for_both[:1] or [(each.member, 1) for each in requests]
 
-    def _charge(self, event: Traded, terms: Instrument, rules: Dealing, value: int | None, rates: dict[str, int]) -> None:
+    def _charge(
+        self, event: Traded, terms: Instrument, rules: Dealing, value: int | None, rates: dict[str, int]
+    ) -> None:
         currency = terms.currency or self._rulebook.currency
         rate = rates.get(currency)
         face_value = None if rate is None else Fraction(event.quantity * (terms.par_value or 0) * rate, ONE)

@@ -1,12 +1,15 @@
-"""Contract notes (GlobalConnect § 71), one for each side of a trade."""
+"""Contract notes (GlobalConnect § 71), one for each side of a trade, and of a repo one for each side of each leg."""
 
 from collections.abc import Iterator
 from typing import Final
+
+from msgspec.structs import replace
 
 from replay.blotter import Ticket
 from replay.picture import Picture
 from replay.projections.cancellations import Cancellations
 from replay.projections.rows import Decimal, Row, decimal
+from replay.projections.values import Values
 from replay.reader import Replay
 from replay.scope import Scope
 from venue.commands import Origin
@@ -38,10 +41,11 @@ class NoteRow(Row):
     kind: str
     settlement_price: Decimal | None  # of one bond or contract
     interest: Decimal | None  # the part of that which has accrued
+    leg: str | None  # of a repo, whose price is its rate
 
 
 def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
-    cancellations = Cancellations(journal, scope)
+    cancellations, values = Cancellations(journal, scope), Values(journal, scope)
     picture, records = journal.walk(scope)
     for record in records:
         picture.begin(record)
@@ -50,11 +54,30 @@ def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
                 for number in (event.buy_number, event.sell_number):
                     ticket = picture.blotter.tickets[number]
                     if scope.covers(event.instrument, ticket.member):
-                        yield _note(picture, event, ticket, cancellations.status(event))
+                        note = _note(picture, event, ticket, cancellations.status(event), values.of(event))
+                        yield from _legs(note, event, values.of(event))
             picture.apply_event(record.command, event)
 
 
-def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str) -> NoteRow:
+def _legs(note: NoteRow, trade: Traded, value: int | None) -> Iterator[NoteRow]:
+    yield note
+    if trade.closing is not None:
+        yield replace(
+            note,
+            side="sell" if note.side == "buy" else "buy",
+            amount=_amount(None if value is None else trade.closing_value(value)),
+            settlement_date=date_of(trade.closing.closes_on).isoformat(),
+            settlement_price=note.settlement_price and decimal(trade.closing_value(trade.value // trade.quantity)),
+            interest=None,
+            leg="closing",
+        )
+
+
+def _amount(value: int | None) -> str | None:
+    return None if value is None else decimal(divide_half_up(value, _CENT) * _CENT)  # § 70
+
+
+def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str, value: int | None) -> NoteRow:
     calendar, rulebook, instrument = (
         picture.calendar,
         picture.market.rulebook,
@@ -79,11 +102,12 @@ def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str) -> NoteR
         order_date=date_of(ticket.entry_day).isoformat(),
         capacity=origin.capacity,
         client=origin.client,
-        amount=decimal(divide_half_up(trade.value, _CENT) * _CENT) if known else None,  # § 70
+        amount=_amount(value),
         currency=instrument.currency or rulebook.currency,
         settlement_date=date_of(settles_on).isoformat(),
         status=status,
         kind=trade.kind,
         settlement_price=decimal(worth.unit_value) if worth and known else None,
         interest=decimal(worth.interest) if worth else None,
+        leg=None if trade.closing is None else "opening",
     )

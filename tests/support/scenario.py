@@ -68,9 +68,14 @@ def load_scenarios(folder=FOLDER):
     return [
         Scenario(path.relative_to(folder).with_suffix("").as_posix(), rulebook, case)
         for path in sorted(folder.rglob("*.toml"))
-        for case in tomllib.loads(path.read_text(encoding="utf-8"), parse_float=Decimal)["case"]
+        for case in _cases(path)
         for rulebook in case["rulebooks"]
     ]
+
+
+def _cases(path):
+    file = tomllib.loads(path.read_text(encoding="utf-8"), parse_float=Decimal)
+    return [file.get("defaults", {}) | case for case in file["case"]]
 
 
 def check(scenario, folder):

@@ -129,7 +129,7 @@ def _check_time(listing: Listing, order: Order, deal: Deal, blocks: Blocks) -> R
 
 def has_conditions(order: Order, command: Submit) -> bool:
     conditions = order.stop_price, order.peak, order.expires_on, order.expires_at, command.min_quantity
-    return any(condition is not None for condition in conditions)
+    return any(condition is not None for condition in (*conditions, order.deal and order.deal.closes_on))
 
 
 def _check_terms(listing: Listing, order: Order, command: Submit, rules: Negotiated, blocks: Blocks) -> Refusal | None:

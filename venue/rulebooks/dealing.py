@@ -6,7 +6,7 @@ from msgspec import Meta
 
 from venue.rulebooks.base import Count, Fixed, Settings, TimeOfDay
 from venue.terms import DealerMarket, Right, Role
-from venue.units import MAX_QUANTITY, Name
+from venue.units import HUNDRED_PERCENT, MAX_QUANTITY, Name
 
 Positive = Annotated[int, Meta(ge=1, le=100_000)]
 
@@ -120,6 +120,8 @@ class Fees(Settings, frozen=True):
     conversion_percent: Fixed  # the margin on the exchange rate, for a statement in another currency
 
     def __post_init__(self) -> None:
+        if self.conversion_percent >= HUNDRED_PERCENT:
+            raise ValueError("conversion_percent must be below 100")
         for tiers in (self.maker, self.repo):
             starts = [tier.over for tier in tiers]
             if starts[:1] != [0] or starts != sorted(set(starts)):
