@@ -203,7 +203,7 @@ def log(
 
 def _print_more_status(rows: list[status_view.StatusRow]) -> None:
     """What only some rulebooks have goes in a table of its own, since the first one fills the page."""
-    groups = {
+    groups: dict[str, list[object]] = {
         "dynamic_lower_collar:dynamic_lower dynamic_upper_collar:dynamic_upper": [
             row.dynamic_upper_collar for row in rows
         ],

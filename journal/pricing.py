@@ -61,5 +61,5 @@ def normal(deviations: Decimal) -> Decimal:
 
 
 def units(price: Decimal) -> int:
-    """As the journal counts it. The digits beyond are cut off, so that the venue's rounding to the tick is the only one."""
+    """As the journal counts it. Further digits are cut off, so that only the venue rounds it, to the tick."""
     return int(max(price, LOWEST_PRICE).scaleb(DECIMALS, _CONTEXT).to_integral_value(ROUND_DOWN))
