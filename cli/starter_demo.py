@@ -125,6 +125,8 @@ def _look_at(highlight: "Highlight", path: Path, calendar: Calendar) -> str:
         return command_line("replay", path, symbol, "--from", since[:5], "--to", until[:5])
     if highlight.view == "book":
         return command_line("book", path, symbol, "--at", clock, "--levels", "8")
+    if highlight.view in ("statistics", "fees"):
+        return command_line(highlight.view, path)
     return command_line(highlight.view, path, "--instrument", symbol)
 
 

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from replay.demo import segments
 from venue import Instrument, Member, price
 from venue.rulebooks.schema import Rulebook
+from venue.terms import DealerMarket
 from venue.units import day_of
 
 MAKERS: Final = (
@@ -23,9 +24,23 @@ BROKERS: Final = (
     Member("KILO", "Kilo Fairy-Tale Funds", "DEMO00FICTIONAL00717"),
     Member("ZULU", "Zulu Nowhere Trading", "DEMO00FICTIONAL00814"),
 )
-
+INVESTORS: Final = ("KILO", "ZULU")  # on a dealer market, where the other brokers are market takers
 
 _EXPIRY: Final = day_of(date(2026, 3, 20))
+
+
+def members(rulebook: Rulebook) -> tuple[Member, ...]:
+    if all(segment.dealing is None for segment in rulebook.segments.values()):
+        return MAKERS + BROKERS
+    return tuple(replace(member, role="market_maker") for member in MAKERS) + tuple(map(_on_a_dealer_market, BROKERS))
+
+
+def _on_a_dealer_market(broker: Member) -> Member:
+    if broker.code not in INVESTORS:
+        return broker
+    excludes = (MAKERS[0].code,) if broker.code == INVESTORS[0] else ()
+    admitted_to: tuple[DealerMarket, ...] = ("cash", "institutional", "repo")
+    return replace(broker, role="institutional_investor", admitted_to=admitted_to, excludes=excludes)
 
 
 class Character(NamedTuple):
@@ -44,12 +59,13 @@ class Character(NamedTuple):
             return None
         segment, wanted = rulebook.segments[name], self.instrument
         band = None if segment.ticks else min(wanted.liquidity_band or 0, rulebook.bands) or None
+        currencies = segment.in_currency if segment.dealing is None else segment.dealing.lots
         return replace(
             wanted,
             segment=name,
             liquidity_band=band,
             tick=None if band or segment.ticks else price("0.01"),
-            currency=wanted.currency if wanted.currency in segment.in_currency else None,
+            currency=wanted.currency if wanted.currency in currencies else None,
             first_day=day if self.debuts else None,
         )
 

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
 from journal import timekeeping
-from replay.demo.cast import BROKERS, MAKERS
+from replay.demo.cast import members
 from replay.demo.desk import Actor, Desk, Highlight
 from replay.demo.dice import Dice
 from replay.demo.programme import CAST, SCENES
@@ -53,7 +53,7 @@ def _set_up(rulebook: Rulebook, seed: int) -> Desk:
     listed = {character: terms for character in CAST if (terms := character.listed(rulebook, day))}
     if not listed:
         raise Unsuitable("the demo needs a segment with continuous trading")
-    market = Market(rulebook, MAKERS + BROKERS, tuple(listed.values()), seed, name="Demo Exchange", mic="DEMO")
+    market = Market(rulebook, members(rulebook), tuple(listed.values()), seed, name="Demo Exchange", mic="DEMO")
     desk = Desk(market, calendar, day, Dice(seed))
     for character, terms in listed.items():
         desk.stocks[terms.symbol] = Stock(character, desk.picture.instruments[terms.symbol], rulebook, calendar, day)

@@ -31,7 +31,7 @@ class Highlight(NamedTuple):
     text: str  # a few words, to share a line with a command
     order: tuple[str, str] | None = None  # the member and its id
     until: int | None = None
-    view: Literal["book", "notes"] = "book"
+    view: Literal["book", "notes", "statistics", "fees"] = "book"
 
 
 class Desk:
@@ -98,7 +98,7 @@ class Desk:
         if member in stock.terms.market_makers:
             return Origin("market_maker", investment_decision="900", execution_decision="901", liquidity_provision=True)
         trader = str(dice.between(101, 104))
-        if dice.chance(15):
+        if stock.segment.dealing is not None or dice.chance(15):  # BondSpot Article 9(1): own account only
             return Origin("own", investment_decision=trader, execution_decision=trader)
         return Origin("client", str(dice.between(5001, 5060)), execution_decision=trader, direct_access=dice.chance(10))
 

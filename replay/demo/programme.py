@@ -7,10 +7,11 @@ them in `CAST`, and its set pieces in `SCENES`.
 from collections.abc import Callable, Iterable
 from typing import Final
 
-from replay.demo import cast, flow
+from replay.demo import cast, dealers, flow
 from replay.demo.cast import Character
 from replay.demo.desk import Actor, Desk
 from replay.demo.scenes import auctions, cancellations, halts, negotiated, notices, orders
+from replay.demo.scenes import dealers as dealing
 from replay.demo.stock import Stock
 
 Crowd = Callable[[Desk, Stock], Iterable[Actor]]  # they all start as the instrument's session opens
@@ -33,6 +34,15 @@ CAST: Final[dict[Character, Crowd]] = {
     cast.INDEX_FUTURE: flow.order_driven,
     cast.STOCK_FUTURE: flow.order_driven,
     cast.OPTION: flow.order_driven,
+    dealers.BENCHMARK: dealers.cash,
+    dealers.ZERO_COUPON: dealers.cash,
+    dealers.FOREIGN: dealers.cash,
+    dealers.BILL: dealers.cash,
+    dealers.INSTITUTIONAL: dealers.cash,
+    dealers.CLASSIC: dealers.repos,
+    dealers.BUY_SELL_BACK: dealers.repos,
+    dealers.GENERAL: dealers.repos,
+    dealers.TRI_PARTY: dealers.repos,
 }
 
 SCENES: Final[tuple[Scene, ...]] = (
@@ -73,4 +83,21 @@ SCENES: Final[tuple[Scene, ...]] = (
     (90, cast.BLUE_CHIP, auctions.valid_for_closing),
     (OWN_TIME, cast.BLUE_CHIP, auctions.trading_at_last),
     (OWN_TIME, cast.INDEX_FUTURE, notices.settlement_prices),
+    (OWN_TIME, dealers.BENCHMARK, notices.interest_table),
+    (OWN_TIME, dealers.FOREIGN, notices.exchange_rate),
+    (OWN_TIME, dealers.BENCHMARK, dealing.opening),
+    (4, dealers.BILL, dealing.yields),
+    (8, dealers.BENCHMARK, dealing.hidden_size),
+    (14, dealers.BENCHMARK, dealing.odd_lots),
+    (20, dealers.INSTITUTIONAL, dealing.exclusion),
+    (26, dealers.BENCHMARK, dealing.mid_price),
+    (32, dealers.BENCHMARK, dealing.negotiation),
+    (44, dealers.CLASSIC, dealing.unanswered_repo),
+    (50, dealers.BUY_SELL_BACK, dealing.record_date),
+    (52, dealers.ZERO_COUPON, dealing.circuit_breaker),
+    (64, dealers.ZERO_COUPON, dealing.agreed_cancellation),
+    (72, dealers.BILL, dealing.contested_cancellation),
+    (80, dealers.FOREIGN, dealing.incident),
+    (OWN_TIME, dealers.GENERAL, dealing.allocation),
+    (OWN_TIME, dealers.BENCHMARK, dealing.reports),
 )

@@ -34,7 +34,7 @@ halting = { basic_seconds = 0, opening_shift = 0, shift = 0 }
 """
 
 # The slips that are meant. An order too large is also sent twice where it can be confirmed.
-MEANT = Counter(off_tick=1, stop_not_beyond_last=1, unknown_order=1, value_limit=2)
+MEANT = Counter(off_tick=1, stop_not_beyond_last=1, unknown_order=1, value_limit=2, price_limit=1, spans_record_date=1)
 
 
 def unmeant_rejections(day):
