@@ -16,7 +16,6 @@ from cli.rules import named_rulebook
 from cli.terminal import command_line, counted, progress, say, warn
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
-from venue.rulebooks.loading import built_in_rulebooks
 from venue.rulebooks.schema import Rulebook
 
 if TYPE_CHECKING:
@@ -42,7 +41,9 @@ def simulate(
     """Send random commands to random markets, and check the invariants after each."""
     if save is not None and save.exists():
         raise InputError(f"--save {save}: exists; give a new folder")
-    names = built_in_rulebooks() if rulebook is None else [rulebook]
+    from replay.simulation import simulated_rulebooks
+
+    names = simulated_rulebooks() if rulebook is None else [rulebook]
     rulebooks = [_tradable(name) for name in names]
     report = _run(rulebooks, seed, commands, jobs)
     failure = report.last.failure
@@ -63,9 +64,11 @@ def simulate(
 
 
 def _tradable(name: str) -> Rulebook:
+    from replay.simulation import simulated
+
     rulebook = named_rulebook(name)
-    if not rulebook.segments:
-        raise InputError(f"{name}: segments: there are none, so nothing can be listed")
+    if not simulated(rulebook).segments:
+        raise InputError(f"{name}: segments: there are none that the simulator can trade in")
     return rulebook
 
 

@@ -96,6 +96,7 @@ REASONS: Final[dict[str, str]] = {
     "price_outside_collars": "the price {given:price} lies beyond the collar, {limit:price}",
     "close_not_allowed": "only a halt of an auction, or one that outlasts the session, ends by closing",
     "collars_invalid": "the lower collar {given:price} lies above the upper one, {limit:price}",
+    "no_collar_exceeded": "only a collar that was exceeded can be the new reference, and none was",
     "reference_not_the_collar": "the new reference {given:price} is not the collar that was exceeded, {limit:price}",
     "terms_changed": "under the new terms",
     "collars_not_offered": "the instrument's segment has no collars",

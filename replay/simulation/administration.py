@@ -82,7 +82,10 @@ def adopt_rulebook(scene: Scene) -> AdoptRulebook:
     """A tighter one, or any edition, which has to have the market's segments to be taken."""
     if scene.dice.chance(50):
         return AdoptRulebook(scene.at, markets.tightened(scene.dice, scene.rulebook))
-    return AdoptRulebook(scene.at, markets.cut_down(scene.dice.pick(_editions()), scene.rulebook.segments))
+    edition, ours = scene.dice.pick(_editions()), scene.rulebook.segments
+    ways = {segment.way for segment in ours.values()}
+    shared = [name for name, segment in edition.segments.items() if name in ours and segment.way in ways]
+    return AdoptRulebook(scene.at, markets.cut_down(edition, shared))
 
 
 @cache

@@ -21,14 +21,11 @@ _ZONES: Final = ("America/Santiago", "America/Havana", "Asia/Amman", "Australia/
 
 
 def draw_market(dice: Dice, rulebook: Rulebook, seed: int, instruments: int) -> Market:
-    segments = [dice.pick(sorted(rulebook.segments)) for _ in range(instruments + 1)]
+    segments = [dice.pick(sorted(rulebook.segments)) for _ in range(instruments)]
     if dice.chance(30):  # a rulebook lists many rare segments, and its first are the common ones
         segments[0] = dice.pick(list(rulebook.segments)[:3])
-    rulebook = cut_down(rulebook, segments)
-    if dice.chance(60):
-        rulebook = tightened(dice, rulebook)
     members = tuple(draw_member(dice, code) for code in MEMBERS[: dice.between(1, len(MEMBERS) - 1)])
-    listed = zip(SYMBOLS[:instruments], segments, strict=False)
+    listed = zip(SYMBOLS[:instruments], segments, strict=True)
     return Market(
         rulebook,
         members,
@@ -37,6 +34,13 @@ def draw_market(dice: Dice, rulebook: Rulebook, seed: int, instruments: int) -> 
         time_zone=dice.pick(_ZONES) if dice.chance(25) else None,
         calendar=dice.pick(("every_day", "weekdays")) if dice.chance(30) else None,
     )
+
+
+def with_own_rules(dice: Dice, market: Market) -> Market:
+    """Its rulebook keeps the segments in use and a spare one to move to, and is often made tighter."""
+    spare = dice.pick(sorted(market.rulebook.segments))
+    rulebook = cut_down(market.rulebook, (spare, *(instrument.segment for instrument in market.instruments)))
+    return replace(market, rulebook=tightened(dice, rulebook) if dice.chance(60) else rulebook)
 
 
 def draw_member(dice: Dice, code: str) -> Member:

@@ -161,7 +161,7 @@ def _prices(scene: Scene, kind: str, side: Side) -> dict[str, Any]:
     if kind not in ("stop_loss", "stop_limit"):
         return {}
     dice, sign = scene.dice, 1 if side == "buy" else -1
-    stop_price = scene.ticks_from(scene.last_price, sign * dice.between(1, scene.habits.spread_ticks))
+    stop_price = scene.ticks_from(scene.last_price, sign * dice.between(1, scene.habits.spread_ticks or 1))
     if kind == "stop_loss":
         return {"stop_price": stop_price}
     wild = dice.chance(scene.habits.wild_percent)

@@ -8,11 +8,13 @@ from journal import Record
 from journal.timekeeping import lead_in
 from replay.demo.dice import Dice
 from replay.projections.fields import tag
-from replay.simulation.checks import Audit, Step, Violation
-from replay.simulation.markets import draw_market
+from replay.simulation import markets
+from replay.simulation.audit import Audit, Violation
+from replay.simulation.checks import Step
 from replay.simulation.mix import STRAYS, Mix
 from replay.simulation.pace import Pace
 from replay.simulation.states import States
+from replay.simulation.ways import WAYS, simulated
 from venue import Market, Venue
 from venue.calendar import Calendar
 from venue.codec import encode
@@ -53,7 +55,7 @@ class Run:
     def __init__(self, rulebook: Rulebook, seed: int) -> None:
         dice, busy = Dice(seed), _is_busy(seed)
         self.seed = seed
-        self.market = draw_market(dice, rulebook, seed, instruments=1 if busy else dice.pick((1, 1, 2, 3)))
+        self.market = _market(dice, rulebook, seed, instruments=1 if busy else dice.pick((1, 1, 2, 3)))
         self.venue = Venue()
         self.script: list[Command] = []
         self._pace = Pace(dice, self.market, 2 * _BUSY_COMMANDS if busy else dice.pick((60, 250, 1_000)), steady=busy)
@@ -106,6 +108,13 @@ class Run:
             self._reached["events", tag(event)] += 1
             if reason := getattr(event, "reason", None):
                 self._reached["reasons", reason] += 1
+
+
+def _market(dice: Dice, rulebook: Rulebook, seed: int, instruments: int) -> Market:
+    market = markets.draw_market(dice, simulated(rulebook), seed, instruments)
+    for way in sorted({market.rulebook.segments[instrument.segment].way for instrument in market.instruments}):
+        market = WAYS[way].furnish(dice, market)
+    return markets.with_own_rules(dice, market)
 
 
 def _is_busy(seed: int) -> bool:

@@ -15,10 +15,9 @@ import pytest
 
 from journal import Sequencer
 from replay import Replay, verify
-from replay.simulation import Run
+from replay.simulation import Run, simulated_rulebooks
 from venue import load_rulebook, machine
 from venue.codec import encode
-from venue.rulebooks.loading import built_in_rulebooks
 
 SOURCE = str(Path(__file__).parents[2])
 SEEDS = (2, 3)
@@ -39,7 +38,7 @@ def journal(run, path, batch):
 
 def digests(folder, batch):
     found = {}
-    for name in built_in_rulebooks():
+    for name in simulated_rulebooks():
         for seed in SEEDS:
             run = Run(load_rulebook(name), seed)
             simulated = {"simulation": run.play(COMMANDS).digest.hex(), "simulated state": run.venue.digest()}

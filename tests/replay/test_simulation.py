@@ -10,12 +10,11 @@ from program import rows, succeed, venue, venue_process
 
 from journal import Record
 from replay import verify
-from replay.simulation import Failure, Run, simulate
+from replay.simulation import Failure, Run, simulate, simulated_rulebooks
 from replay.simulation.run import NO_CRASH, length_of
 from venue import Venue, load_rulebook
 from venue.commands import Command
 from venue.events import Event, Traded
-from venue.rulebooks.loading import built_in_rulebooks
 
 BUSY_SEED = 1
 BUSY_DAY = "globalconnect-wats", BUSY_SEED
@@ -56,7 +55,7 @@ def played(name, seed):
 def unreached(group, names):
     """A change to a generator deals every seed anew, so this plays on past the quick run's seeds if it has to."""
     left = set(names)
-    ordinary = ((name, seed) for seed in range(QUICK_SEEDS.start, LAST_SEED) for name in built_in_rulebooks())
+    ordinary = ((name, seed) for seed in range(QUICK_SEEDS.start, LAST_SEED) for name in simulated_rulebooks())
     for name, seed in (BUSY_DAY, *ordinary):
         left -= {found for kind, found in played(name, seed).reached if kind == group}
         if not left:
@@ -68,7 +67,7 @@ def tags(union):
     return {kind.__struct_config__.tag for kind in get_args(union)}
 
 
-@pytest.mark.parametrize("name", built_in_rulebooks())
+@pytest.mark.parametrize("name", simulated_rulebooks())
 def test_every_invariant_holds(name):
     assert [played(name, seed).sent for seed in QUICK_SEEDS] == [QUICK_COMMANDS] * len(QUICK_SEEDS)
 

@@ -6,7 +6,8 @@ import pytest
 from driver import Driver
 from msgspec.structs import replace
 
-from replay.simulation.checks import CHECKS, Audit, Step, Violation
+from replay.simulation.audit import CHECKS, Audit, Violation
+from replay.simulation.checks import GENERAL_CHECKS, ORDER_BOOK_CHECKS, Step
 from replay.simulation.checks.prices import Auctions, Stops, TradePrices, TradingPhases, Uncrossing
 from replay.simulation.checks.priority import Priority
 from replay.simulation.checks.quantities import Cancellations, Conservation, Immediacy
@@ -159,8 +160,8 @@ def overstaying(steps):
 SECOND = {"sell_number": 2, "sell_order": "second"}
 
 CASES = [
-    (Uncrossing, SPREAD, state(held(1), price=price("101")), "bid at 101.00 and offered at 101.00"),
-    (Uncrossing, SPREAD, state(held(1), price=None), "no limit rests"),
+    (Uncrossing, SPREAD, state(held(1), book_price=price("101")), "bid at 101.00 and offered at 101.00"),
+    (Uncrossing, SPREAD, state(held(1), book_price=None), "no limit rests"),
     (Conservation, LIFT, event(e.Traded, quantity=4), "leave 6 of order 1, and the machine holds 5"),
     (Conservation, LIFT, event(e.Traded, quantity=6), "takes 6 of order 4's 5"),
     (Conservation, WITHDRAWAL, event(e.Cancelled, quantity=9), "ends with 9 of its 10"),
@@ -172,7 +173,7 @@ CASES = [
     (TradePrices, LIFT, event(e.Traded, price=price("101.5")), "off the tick"),
     (TradePrices, LIFT, event(e.CollarsSet, upper_collar=price("100")), "beyond a collar"),
     (TradePrices, LIFT, event(e.CollarsSet, lower_collar=price("102")), "beyond a collar"),
-    (TradingPhases, LIFT, event(e.PhaseChanged, phase="halted"), "matched while ACME is halted"),
+    (TradingPhases, LIFT, event(e.PhaseChanged, phase="halted"), "made while ACME is halted"),
     (TradingPhases, OPENING, without(e.PhaseChanged), "no call is ending"),
     (Auctions, CALL, state(lambda step: listing(step).session, tov=9), "names a volume of 9"),
     (Auctions, CALL, state(lambda step: listing(step).session, top=None, tov=None), "the best price 10"),
@@ -248,7 +249,7 @@ def test_a_doctored_account_fails_its_check(check, commands, doctor, words):
 
 
 def test_every_check_is_shown_to_fail():
-    assert {case[0] for case in CASES} == set(CHECKS)
+    assert {case[0] for case in CASES} == {*GENERAL_CHECKS, *ORDER_BOOK_CHECKS}
 
 
 LONG_DAY = [

@@ -215,4 +215,6 @@ def _check_new_reference(listing: Listing, halt: Halt, reference: int | None) ->
     if reference is None or listing.segment.halting.new_reference == "any":
         return None
     exceeded = halt.before.upper if halt.direction > 0 else halt.before.lower if halt.direction else None
+    if exceeded is None:
+        return Refusal("no_collar_exceeded")
     return None if reference == exceeded else Refusal("reference_not_the_collar", reference, exceeded)

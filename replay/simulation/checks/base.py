@@ -1,7 +1,6 @@
 """What a check is given, and how it fails."""
 
 from collections import Counter
-from collections.abc import Iterator
 from typing import ClassVar, Final, NamedTuple
 
 from journal import Record
@@ -35,25 +34,25 @@ class Step(NamedTuple):
     def record(self) -> Record:
         return Record(self.before.sequence + 1, self.command, self.events)
 
-    def changed_listings(self) -> Iterator[ListingState]:
-        """Those whose orders are not as they were. What held for the others' still does."""
-        for index, listing in enumerate(self.after.listings):
-            if index >= len(self.before.listings) or listing.orders != self.before.listings[index].orders:
-                yield listing
-
 
 class Check:
     """One invariant. It calls none of the engine's rules, and raises `Broken`.
 
+    It gets the events of the instruments that trade in one of its `ways`, and those that are about none.
     `seen` counts the situations that it has judged, so that a run can show what it reached.
     """
 
     invariant: ClassVar[str]
 
-    def __init__(self, picture: Picture, seen: Counter[str]) -> None:
+    def __init__(self, picture: Picture, seen: Counter[str], ways: frozenset[str]) -> None:
         self.picture = picture
         self.tickets = picture.blotter.tickets
         self.seen = seen
+        self.ways = ways
+        self.start()
+
+    def start(self) -> None:
+        """Set up whatever it remembers from step to step."""
 
     def on_event(self, step: Step, event: Event) -> None:
         """The picture shows the market just before the event."""
@@ -61,9 +60,20 @@ class Check:
     def on_step(self, step: Step) -> None:
         """The picture has taken in all of the step's events."""
 
+    def covers(self, symbol: str) -> bool:
+        return self.segment(symbol).way in self.ways
+
+    def listings(self, step: Step) -> list[ListingState]:
+        """Those that it covers, after the step."""
+        return [listing for listing in step.after.listings if self.covers(listing.instrument.symbol)]
+
+    def changed_listings(self, step: Step) -> list[ListingState]:
+        """Those of them whose orders are not as they were. What held for the others' still does."""
+        before = {listing.instrument.symbol: listing.orders for listing in step.before.listings}
+        return [listing for listing in self.listings(step) if listing.orders != before.get(listing.instrument.symbol)]
+
     def segment(self, symbol: str) -> Segment:
-        picture = self.picture
-        return picture.instruments[symbol].terms.segment_on(picture.blotter.day, picture.market.rulebook)
+        return segment_of(self.picture, symbol)
 
     def order_rules(self, symbol: str) -> Orders:
         return self.segment(symbol).orders or self.picture.market.rulebook.orders
@@ -72,6 +82,10 @@ class Check:
         status = self.picture.instruments[symbol]
         ranges = (status.lower_collar, status.upper_collar), (status.dynamic.lower, status.dynamic.upper)
         return all(reaches("sell", lower, price) and reaches("buy", upper, price) for lower, upper in ranges)
+
+
+def segment_of(picture: Picture, symbol: str) -> Segment:
+    return picture.instruments[symbol].terms.segment_on(picture.blotter.day, picture.market.rulebook)
 
 
 def booked(listing: ListingState, side: Side) -> list[OrderState]:

@@ -20,7 +20,7 @@ class Uncrossing(Check):
     invariant = "the book is not crossed in continuous trading"
 
     def on_step(self, step: Step) -> None:
-        for listing in step.after.listings:
+        for listing in self.listings(step):
             if listing.phase not in MATCHING_PHASES:
                 continue
             symbol = listing.instrument.symbol
@@ -94,7 +94,7 @@ class Auctions(Check):
 
     def on_step(self, step: Step) -> None:
         self._require_trades_as_announced(step.events)
-        for listing in step.after.listings:
+        for listing in self.listings(step):
             if listing.phase in CALL_PHASES:
                 symbol, orders = listing.instrument.symbol, booked(listing, "buy") + booked(listing, "sell")
                 counted = whole = [Interest(order.side, order.price, order.remaining) for order in orders]
@@ -105,9 +105,11 @@ class Auctions(Check):
     def _require_trades_as_announced(self, events: list[Event]) -> None:
         auction, left = None, 0
         for event in events:
+            if not isinstance(event, Uncrossed | Traded) or not self.covers(event.instrument):
+                continue
             if isinstance(event, Uncrossed):
                 auction, left = (event.instrument, event.price), left + event.quantity
-            elif isinstance(event, Traded) and event.aggressor is None and event.kind == "book":
+            elif event.aggressor is None and event.kind == "book":
                 if (event.instrument, event.price) != auction:
                     raise Broken(f"trade {event.trade} is not at the price of an auction")
                 left -= event.quantity
@@ -131,7 +133,7 @@ class Stops(Check):
 
     def on_step(self, step: Step) -> None:
         trades = [event for event in step.events if isinstance(event, Traded) and event.sets_price]
-        for listing in step.after.listings:
+        for listing in self.listings(step):
             prices = [trade.price for trade in trades if trade.instrument == listing.instrument.symbol]
             for order in listing.orders:
                 if order.place == "triggered" and listing.phase in MATCHING_PHASES:

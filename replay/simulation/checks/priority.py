@@ -1,10 +1,8 @@
 """Price, then time. The check keeps a clock of its own, and never reads the priorities that the machine gives out."""
 
-from collections import Counter
 from itertools import count
 
 from replay.blotter import Ticket
-from replay.picture import Picture
 from replay.simulation.checks.base import MATCHING_PHASES, NEGOTIATED_TYPES, SIDES, Broken, Check, Step, booked
 from venue.events import Accepted, Booked, Event, Modified, Repriced, Traded, Triggered
 from venue.terms import Side
@@ -13,8 +11,7 @@ from venue.terms import Side
 class Priority(Check):
     invariant = "priority is kept: price, then time, and displayed volume before hidden"
 
-    def __init__(self, picture: Picture, seen: Counter[str]) -> None:
-        super().__init__(picture, seen)
+    def start(self) -> None:
         self._clock = count()
         # All by number. A triggered stop has no times until it is booked.
         self._accepted: dict[int, int] = {}
@@ -42,7 +39,7 @@ class Priority(Check):
     def on_step(self, step: Step) -> None:
         self._trading_since.clear()
         self._joined_auction.clear()
-        for listing in step.changed_listings():
+        for listing in self.changed_listings(step):
             for side in SIDES:
                 due = [ticket.number for ticket in self._queue(listing.instrument.symbol, side)]
                 held = [order.number for order in booked(listing, side)]

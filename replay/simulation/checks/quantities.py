@@ -1,9 +1,8 @@
 """The invariants on quantity: none is made or lost, and none is voided that could have traded."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from replay.blotter import Ticket
-from replay.picture import Picture
 from replay.simulation.checks.base import Broken, Check, Step, reaches
 from venue.commands import CancellationDecision, Command, Modify, submitted
 from venue.events import (
@@ -79,8 +78,7 @@ class Cancellations(Check):
 
     invariant = "a cancellation counts the trades that it names, and leaves the prices of those that remain"
 
-    def __init__(self, picture: Picture, seen: Counter[str]) -> None:
-        super().__init__(picture, seen)
+    def start(self) -> None:
         self._valid: defaultdict[str, list[Traded]] = defaultdict(list)
         self._requested: dict[str, list[Traded]] = {}
 

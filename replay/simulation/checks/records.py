@@ -51,7 +51,7 @@ class Agreement(Check):
                 ticket,
                 _UNSTATED if ticket.shown else _UNSTATED_OUTSIDE_THE_BOOK,
             )
-        for listing in step.changed_listings():
+        for listing in self.changed_listings(step):
             for side in SIDES:
                 queue = derived.queue(listing.instrument.symbol, side)
                 if [ticket.number for ticket in queue] != [order.number for order in booked(listing, side)]:

@@ -1,10 +1,8 @@
 """The invariants on time: orders end when they should, and no timer or day is left behind."""
 
-from collections import Counter
 from typing import Final
 
 from replay.blotter import Ticket
-from replay.picture import Picture
 from replay.simulation.checks.base import MATCHING_PHASES, NEGOTIATED_TYPES, Broken, Check, Step
 from venue.commands import ExtendCalendar, Timer
 from venue.events import DayStarted, Event, Expired, SessionClosed
@@ -26,7 +24,8 @@ class Validities(Check):
                     raise Broken(f"order {ticket.number} stays open after its last session")
         elif isinstance(event, DayStarted):
             for ticket in self.tickets.values():
-                if ticket.type in NEGOTIATED_TYPES or not self._may_last_overnight(ticket):
+                lasts = ticket.type not in NEGOTIATED_TYPES and self._may_last_overnight(ticket)
+                if not lasts and self.covers(ticket.instrument):
                     raise Broken(f"order {ticket.number} is still open from an earlier day")
         elif isinstance(event, Expired):
             ticket = self.tickets[event.number]
@@ -38,7 +37,7 @@ class Validities(Check):
     def on_step(self, step: Step) -> None:
         # Timers that are due at one instant fire one by one, and all before anyone's command.
         timed_out = step.command.at - isinstance(step.command, Timer | ExtendCalendar)
-        for listing in step.after.listings:
+        for listing in self.listings(step):
             for order in listing.orders:
                 ticket = self.tickets[order.number]
                 expired = listing.session.is_open and self._last_day(ticket) < step.after.day
@@ -68,8 +67,7 @@ class Validities(Check):
 class Timekeeping(Check):
     invariant = "time moves on: every timer fires, every trading day starts, and every session closes"
 
-    def __init__(self, picture: Picture, seen: Counter[str]) -> None:
-        super().__init__(picture, seen)
+    def start(self) -> None:
         self._timers_at_once = 0
 
     def on_event(self, step: Step, event: Event) -> None:

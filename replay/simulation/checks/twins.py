@@ -1,12 +1,10 @@
 """The invariants that take a second machine, which is given the same commands."""
 
-from collections import Counter
 from typing import Final
 
 from msgspec.structs import replace
 
 from replay.demo.dice import Dice
-from replay.picture import Picture
 from replay.simulation.checks.base import Broken, Check, Step
 from venue import Venue
 from venue.codec import encode
@@ -16,8 +14,7 @@ _MEAN_COMMANDS_BETWEEN: Final = (4, 16, 16, 100)
 
 
 class _Twin(Check):
-    def __init__(self, picture: Picture, seen: Counter[str]) -> None:
-        super().__init__(picture, seen)
+    def start(self) -> None:
         self.twin = Venue()
 
     def follow(self, step: Step) -> None:

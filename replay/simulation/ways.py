@@ -1,0 +1,33 @@
+"""What the simulator knows of each way of trading, by the name that a segment's `way` gives it."""
+
+from collections.abc import Callable
+from typing import Final, NamedTuple
+
+from msgspec.structs import replace
+
+from replay.demo.dice import Dice
+from replay.simulation.checks import ORDER_BOOK_CHECKS, Check
+from replay.simulation.kinds import ORDER_BOOK_KINDS, Kind
+from venue import Market, load_rulebook
+from venue.rulebooks.loading import built_in_rulebooks
+from venue.rulebooks.schema import Rulebook
+
+
+class Way(NamedTuple):
+    kinds: tuple[Kind, ...]  # the commands for its instruments, besides the common ones
+    checks: tuple[type[Check], ...]  # the invariants of its instruments, besides the general ones
+    furnish: Callable[[Dice, Market], Market] = lambda _, market: market  # adds what its members and instruments need
+
+
+WAYS: Final[dict[str, Way]] = {
+    "order_book": Way(ORDER_BOOK_KINDS, ORDER_BOOK_CHECKS),
+}
+
+
+def simulated(rulebook: Rulebook) -> Rulebook:
+    """With only the segments that can be simulated."""
+    return replace(rulebook, segments={name: each for name, each in rulebook.segments.items() if each.way in WAYS})
+
+
+def simulated_rulebooks() -> list[str]:
+    return [name for name in built_in_rulebooks() if simulated(load_rulebook(name)).segments]
