@@ -44,7 +44,7 @@ def simulate(rulebook: Rulebook, seed: int) -> Day:
             # Nobody acts twice in an instant, and times in whole milliseconds are easier to read.
             milliseconds = wait // MILLISECOND_NS + desk.dice.between(1, 9)
             heappush(agenda, (at + milliseconds * MILLISECOND_NS, rank, actor))
-    return Day(desk.picture.market, desk.commands, sorted(desk.highlights, key=lambda highlight: highlight.at))
+    return Day(desk.market, desk.commands, sorted(desk.highlights, key=lambda highlight: highlight.at))
 
 
 def _set_up(rulebook: Rulebook, seed: int) -> Desk:

@@ -36,6 +36,7 @@ class Highlight(NamedTuple):
 
 class Desk:
     def __init__(self, market: Market, calendar: Calendar, day: int, dice: Dice) -> None:
+        self.market = market  # as it starts
         self.rulebook = market.rulebook
         self.calendar = calendar
         self.day = day

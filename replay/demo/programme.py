@@ -48,6 +48,7 @@ CAST: Final[dict[Character, Crowd]] = {
 SCENES: Final[tuple[Scene, ...]] = (
     (OWN_TIME, cast.SLEEPY, negotiated.tender_offer),
     (OWN_TIME, cast.BLUE_CHIP, notices.dividend),
+    (OWN_TIME, cast.STEADY, notices.rights_issue),
     (OWN_TIME, cast.BOND, notices.interest_table),
     (OWN_TIME, cast.FUND, notices.exchange_rate),
     (OWN_TIME, cast.BLUE_CHIP, auctions.opening_auction),
@@ -79,7 +80,9 @@ SCENES: Final[tuple[Scene, ...]] = (
     (64, cast.FUND, cancellations.erroneous_order_in_a_halt),
     (70, cast.VOLATILE, negotiated.buy_in),
     (74, cast.STEADY, orders.change_of_type),
+    (76, cast.INDEX_FUTURE, halts.additional_halting),
     (80, cast.BLUE_CHIP, halts.member_suspension),
+    (86, cast.THIN, notices.alert_list),
     (90, cast.BLUE_CHIP, auctions.valid_for_closing),
     (OWN_TIME, cast.BLUE_CHIP, auctions.trading_at_last),
     (OWN_TIME, cast.INDEX_FUTURE, notices.settlement_prices),

@@ -58,7 +58,7 @@ def test_a_cross_a_block_and_an_objection(day):
     assert [each.trade for each in day.events(events.ObjectionDecided)] == [day.events(events.Objected)[0].trade]
 
 
-@under(OLD, WATS, ATS)
+@under(*ALL)
 def test_a_member_is_suspended_and_trades_again(day):
     (reinstated,) = day.with_event(events.MemberReinstated)
     later = [each for each in day.with_event(events.Accepted) if each.sequence > reinstated.sequence]
@@ -184,9 +184,30 @@ def test_a_fund_trades_in_euro(day):
 
 
 @under(GPW)
+def test_a_rights_issue_reaches_the_share_and_its_future(day):
+    """The right is worth 20 / (1 + 4), and 58.20 / 54.20 is cut to 1.0738."""
+    assert day.events(events.CollarsSet, instrument="SMOK", reason="corporate_action", reference_price=price("54.2"))
+    (changed,) = day.events(events.InstrumentDefined, instrument="FSMKH26")
+    assert changed.terms.multiplier == price("107.38")
+
+
+@under(GPW)
+def test_the_chairman_ends_additional_halting(day):
+    assert day.events(events.PhaseChanged, instrument="FATLH26", reason="additional_dynamic_halting")
+    ends = day.with_event(events.PhaseChanged, instrument="FATLH26", reason="halt_ended")
+    assert any(isinstance(each.command, commands.HaltDecision) for each in ends)
+
+
+@under(GPW)
+def test_a_share_is_to_move_to_the_single_price_system(day):
+    (record,) = day.with_event(events.Announced, reason="after_the_close")
+    assert (record.command.segment, record.command.from_day) == ("single-price", MONDAY + 3)
+
+
+@under(GPW)
 def test_a_dividend_takes_effect_on_the_day(day):
     """2.50 off a close of 124.50."""
-    assert [each.day for each in day.events(events.ActionAnnounced)] == [MONDAY]
+    assert [each.day for each in day.events(events.ActionAnnounced, instrument="ACME")] == [MONDAY]
     assert day.events(events.CollarsSet, instrument="ACME", reason="corporate_action", reference_price=price("122"))
     assert day.events(events.Marked, instrument="ACME", marks=("bd",))
 

@@ -1,8 +1,9 @@
 """Trading stops: for an instrument, or for a member."""
 
 from replay.demo.desk import CHAIRMAN, Actor, Desk
-from replay.demo.scenes.moves import press, sweep, wait_for_trading
+from replay.demo.scenes.moves import press, sweep, volume_to, wait_for_trading
 from replay.demo.stock import Stock
+from venue.collars import widths
 from venue.commands import ChangePhase, ReinstateMember, SuspendMember
 from venue.events import Expired, Held, PhaseChanged
 from venue.units import MINUTE_NS, SECOND_NS
@@ -44,6 +45,21 @@ def _sell_through(desk: Desk, stock: Stock, collar: int) -> Actor:
         desk.point_out(stock, "Its cause is held, then confirmed", desk.now + SECOND_NS, order=desk.last_order)
         yield desk.until(held.until) // 3
         desk.submit(seller, stock, "sell", held.quantity, price)
+
+
+def additional_halting(desk: Desk, stock: Stock) -> Actor:
+    """A jump beyond even the widened dynamic collars waits for the chairman (GPW Division IV § 63(9)(3), (10))."""
+    if not stock.segment.dynamic_collars or not stock.continuous:
+        return
+    _, widened = widths(stock.segment.dynamic_collars, stock.last_price, stock.segment.dynamic_halting.extension)
+    began, sequence, buyer = desk.now, desk.picture.sequence, desk.broker()
+    stock.worth = stock.within_collars(stock.last_price + 2 * widened)
+    price, quantity = stock.limit("buy", 0), stock.usual_quantity(20)
+    desk.submit(desk.broker(but=buyer), stock, "sell", quantity, price)
+    desk.submit(buyer, stock, "buy", volume_to(desk, stock, "sell", price), price)
+    yield from wait_for_trading(stock)
+    if any(change.reason == "additional_dynamic_halting" for _, change in desk.since(sequence, PhaseChanged, stock)):
+        desk.point_out(stock, "The chairman ends a halt", began, until=desk.now)
 
 
 def suspension(desk: Desk, stock: Stock) -> Actor:

@@ -2,16 +2,18 @@
 
 from typing import Final
 
+from replay.demo import segments
 from replay.demo.desk import Actor, Desk
 from replay.demo.stock import Stock
 from venue import price, price_text
-from venue.commands import CorporateAction, Designate, ExchangeRate, InterestTable, ReferencePrice
-from venue.events import Marked, ReferenceNoted, Traded
+from venue.commands import ChangeInstrument, CorporateAction, Designate, ExchangeRate, InterestTable, ReferencePrice
+from venue.events import Announced, Marked, ReferenceNoted, Traded
 from venue.units import MINUTE_NS, clock_time, divide_half_up
 
 _OPERATOR: Final = "operations"
 _CENT: Final = price("0.01")
 _DIVIDEND: Final = price("2.50")
+_DISCOUNT: Final = price("20")
 _EURO: Final = price("4.2150")
 _COUPON_PERCENT: Final = 6
 _DAYS_SINCE_COUPON: Final = 169
@@ -21,14 +23,39 @@ def dividend(desk: Desk, stock: Stock) -> Actor:
     """Announced the day before, with a record date that today's trades just miss (GPW Division IV § 128-130)."""
     if desk.rulebook.corporate_actions is None:
         return
-    calendar = desk.calendar
-    yield desk.until(calendar.instant(calendar.trading_day_before(desk.day), clock_time("12:00")))
-    record_day = calendar.trading_day_before(calendar.trading_day_after(desk.day, desk.rulebook.settlement_days))
-    desk.send(CorporateAction(desk.now, stock.symbol, "dividend", record_day, _DIVIDEND, by=_OPERATOR))
+    yield _until_yesterday_noon(desk)
+    desk.send(CorporateAction(desk.now, stock.symbol, "dividend", _record_day(desk), _DIVIDEND, by=_OPERATOR))
     stock.worth -= _DIVIDEND
     yield desk.until(stock.opens)
     for at, _ in desk.since(0, Marked, stock)[:1]:
         desk.point_out(stock, f"{stock.symbol} is ex a dividend of {price_text(_DIVIDEND)}", at, until=at)
+
+
+def rights_issue(desk: Desk, stock: Stock) -> Actor:
+    """One new share for four old ones changes the share's futures too (GPW Division IV § 92, § 112a-116)."""
+    if desk.rulebook.corporate_actions is None:
+        return
+    yield _until_yesterday_noon(desk)
+    desk.send(
+        CorporateAction(
+            desk.now, stock.symbol, "rights_issue", _record_day(desk),
+            old_shares=4, new_shares=1, issue_price=stock.last_close - _DISCOUNT, by=_OPERATOR,
+        )
+    )  # fmt: skip
+    yield desk.until(stock.opens - MINUTE_NS)
+    for each in desk.stocks.values():
+        if stock.symbol in (each.symbol, each.terms.underlying):
+            each.worth = each.last_close = each.status.reference_price or each.worth
+    for at, _ in desk.since(0, Marked, stock)[:1]:
+        desk.point_out(stock, f"{stock.symbol} is ex a rights issue", at, until=at)
+
+
+def _until_yesterday_noon(desk: Desk) -> int:
+    return desk.until(desk.calendar.instant(desk.calendar.trading_day_before(desk.day), clock_time("12:00")))
+
+
+def _record_day(desk: Desk) -> int:
+    return desk.calendar.trading_day_before(desk.calendar.trading_day_after(desk.day, desk.rulebook.settlement_days))
 
 
 def designation(desk: Desk, stock: Stock) -> Actor:
@@ -37,6 +64,16 @@ def designation(desk: Desk, stock: Stock) -> Actor:
         desk.send(Designate(desk.now, stock.symbol, "16", by=_OPERATOR, reason="its annual report is overdue"))
         if desk.just(Marked):
             desk.point_out(stock, f"{stock.symbol} gets a designation", until=desk.now)
+    yield 0
+
+
+def alert_list(desk: Desk, stock: Stock) -> Actor:
+    """A share is to move to the single-price system on the third trading day (GPW Division IV § 3(1))."""
+    segment, day = segments.single_price(desk.rulebook), desk.calendar.trading_day_after(desk.day, 3)
+    if desk.rulebook.corporate_actions is not None and segment is not None:
+        desk.send(ChangeInstrument(desk.now, stock.symbol, segment, from_day=day, by=_OPERATOR, reason="alert list"))
+        if desk.just(Announced):
+            desk.point_out(stock, f"{stock.symbol} is to change segment", until=desk.now)
     yield 0
 
 
