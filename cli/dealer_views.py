@@ -36,10 +36,12 @@ def fees(
     """Each member's monthly statement of fees and commission."""
     if month is not None and not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", month):
         raise InputError(f"--month {month}: expected a month such as 2026-03")
+    if currency is not None and not re.fullmatch(r"[A-Za-z]{3}", currency):
+        raise InputError(f"--currency {currency}: expected a code such as EUR")
     with reading(path) as journal:
         rulebook = journal.market.rulebook
         if rulebook.fees is None:
             raise InputError(f"{path}: the rulebook {rulebook.name} has no fees")
         every = fees_view.fees(journal, select(journal, member=member).member, currency and currency.upper())
         rows = (row for row in every if month in (None, row.month))
-        print_rows(fees_view.FeeRow, rows, form, "month member item volume amount currency rule")
+        print_rows(fees_view.FeeRow, rows, form, "month member role item volume amount currency")

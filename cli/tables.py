@@ -90,9 +90,9 @@ class _Layout:
         if column.field == "at":
             places = self._places[index] = max(self._places[index], -(-len(value[20:29].rstrip("0")) // 3) * 3)
             return [value[11 : 20 + places].rstrip(".")]
-        if column.numeric and str(value)[:1].isdigit():
-            whole, _, fraction = str(value).partition(".")
-            whole = f"{int(whole):,}" if column.field in _SUMS else whole
+        if column.numeric and (digits := str(value).removeprefix("-"))[:1].isdigit():
+            whole, _, fraction = digits.partition(".")
+            whole = "-" * (digits != str(value)) + (f"{int(whole):,}" if column.field in _SUMS else whole)
             places = self._places[index] = max(self._places[index], len(fraction))
             return [f"{whole}.{fraction.ljust(places, '0')}".rstrip(".")]
         return [safe(str(value))]

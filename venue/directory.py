@@ -7,7 +7,7 @@ from venue.listing import Listing
 class Directory:
     def __init__(self, floor: Floor) -> None:
         self.floor = floor
-        self.listings: list[Listing] = []
+        self.listings: list[Listing] = list(floor.listings.values())
         self.by_symbol = floor.listings
 
     def add(self, listing: Listing) -> None:

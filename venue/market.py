@@ -153,4 +153,18 @@ class Market(Struct, frozen=True, forbid_unknown_fields=True):
         for index, instrument in enumerate(self.instruments):
             if misfit := instrument.misfit(self.rulebook):
                 return f"instruments[{index}].{misfit[0]}", misfit[1]
+            if self.rulebook.segments[instrument.segment].dealing and (term := self._unlike_its_security(instrument)):
+                return f"instruments[{index}].{term}", f"differs from that of its underlying, {instrument.underlying}"
+        return None
+
+    def _unlike_its_security(self, instrument: Instrument) -> str | None:
+        """Each dealer market in a security counts and values the same securities."""
+        for security in self.instruments:
+            if security.symbol == instrument.underlying:
+                if (security.currency or self.rulebook.currency) != (instrument.currency or self.rulebook.currency):
+                    return "currency"
+                if security.par_value != instrument.par_value:
+                    return "par_value"
+                if instrument.matures_on not in (None, security.matures_on):
+                    return "matures_on"
         return None

@@ -49,5 +49,8 @@ class Way:
     def follow_up(self, listing: Listing) -> None:
         """The phase may have changed."""
 
+    def review_members(self, listing: Listing) -> None:
+        """A member's details have changed."""
+
     def on_timer(self, listing: Listing) -> None:
         """The listing's `WAY` timer is due."""

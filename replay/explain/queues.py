@@ -1,11 +1,16 @@
 """Why a trade went to these orders: the queue as it stood at that point within the command."""
 
+from collections.abc import Iterator
+from itertools import takewhile
 from typing import Final, get_args
 
 from replay.blotter import Ticket
 from replay.explain.explanation import Explanation, Fact, money
 from replay.explain.scene import Scene
+from replay.projections.counterparties import bar_between
 from replay.projections.rows import Decimal, Row, decimal
+from replay.projections.words import off_book
+from venue.commands import Submit
 from venue.events import Traded
 from venue.terms import Side
 
@@ -27,18 +32,32 @@ class QueueRow(Row):
 
 def explain_trade(scene: Scene, trade: Traded) -> Explanation:
     if trade.kind != "book":
-        return Explanation([Fact("priority", f"none: the two orders of a {trade.kind} trade meet outside the book")])
+        rank = "by time alone" if trade.kind == "mid_price" else "none"
+        return Explanation([Fact("priority", f"{rank}: the orders of a {off_book(trade)} meet outside the book")])
+    incoming = scene.tickets.get({"buy": trade.buy_number, "sell": trade.sell_number}.get(trade.aggressor or "", 0))
+    if incoming and incoming.validity == "fak" and scene.rules.segment.dealing and type(scene.command) is not Submit:
+        referred = Fact("priority", "the application was referred to the best proposal when it was sent")
+        return Explanation([*_setting(scene, trade), referred])
     sides = [side for side in get_args(Side) if side != trade.aggressor]
     facts, rows, doubt = _setting(scene, trade), [], None
     for side in sides:
         queue = _queue(scene, side, whole_sizes=trade.aggressor is None)
         number = trade.buy_number if side == "buy" else trade.sell_number
+        if incoming is not None:
+            facts += _passed_over(scene, incoming, queue, number)
+            queue = [resting for resting in queue if not bar_between(scene.picture, incoming, resting)]
         if not queue or queue[0].number != number:
             doubt = f"by price and time, {scene.name(number)} was not first in its queue"
         else:
             facts.append(Fact("priority", _why_first(scene, queue, trade)))
         rows += _rows(scene, queue, number, trade)
     return Explanation(facts, rows, doubt)
+
+
+def _passed_over(scene: Scene, incoming: Ticket, queue: list[Ticket], number: int) -> Iterator[Fact]:
+    for resting in takewhile(lambda ticket: ticket.number != number, queue):
+        if bar := bar_between(scene.picture, incoming, resting):
+            yield Fact("passed over", f"{scene.name(resting.number)} at {money(resting.book_price)}: {bar}")
 
 
 def _setting(scene: Scene, trade: Traded) -> list[Fact]:
@@ -79,7 +98,7 @@ def _queue(scene: Scene, side: Side, whole_sizes: bool) -> list[Ticket]:
     traded = {each.buy_number if side == "buy" else each.sell_number for each in scene.earlier if type(each) is Traded}
     tickets = [scene.tickets[number] for number in traded if number in scene.tickets]
     spent = [ticket for ticket in tickets if ticket.remaining and ticket.peak and ticket.priority and not ticket.shown]
-    sign = -1 if side == "buy" else 1
+    sign = scene.picture.sign(scene.symbol, side)
 
     def rank(ticket: Ticket) -> tuple[int, ...]:
         # GlobalConnect § 40(3): hidden volume follows all that is displayed at its price, in order of acceptance.

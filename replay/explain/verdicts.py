@@ -7,6 +7,7 @@ from replay.blotter import Ticket
 from replay.explain.explanation import Explanation, Fact, money, plain_number
 from replay.explain.halts import collars_facts, span
 from replay.explain.scene import Scene
+from replay.projections.counterparties import bar_between
 from venue.events import Rejected
 from venue.rulebooks.schema import Cancellation
 from venue.state import Collars
@@ -124,10 +125,12 @@ def _deadline(scene: Scene) -> Facts:
 def _liquidity(scene: Scene) -> Facts:
     """What the other side of the book held for an order that had to trade at once."""
     ticket = scene.ticket
-    if ticket is None:
+    if ticket is None or ticket.type == "mid_price":
         return
-    sign = 1 if ticket.side == "buy" else -1
-    opposite = scene.picture.queue(scene.symbol, "sell" if sign > 0 else "buy")
+    picture, buys = scene.picture, ticket.side == "buy"
+    sign = -picture.sign(scene.symbol, ticket.side)
+    queue = picture.queue(scene.symbol, "sell" if buys else "buy")
+    opposite = [each for each in queue if not bar_between(picture, ticket, each)]
     within_limit = [
         each
         for each in opposite
@@ -136,9 +139,7 @@ def _liquidity(scene: Scene) -> Facts:
     within_collars = [
         each for each in within_limit if each.book_price is None or not scene.rules.limits.breach(each.book_price)
     ]
-    best = (
-        f"the best {'offer' if sign > 0 else 'bid'} is {money(opposite[0].book_price)}" if opposite else "it is empty"
-    )
+    best = f"the best {'offer' if buys else 'bid'} is {money(opposite[0].book_price)}" if opposite else "it is empty"
     volume, allowed = (sum(each.remaining for each in tickets) for tickets in (within_limit, within_collars))
     yield Fact("other side", f"{volume:,} within the order's limit, against {ticket.remaining:,} wanted; {best}")
     if ticket.type == "market_to_limit":

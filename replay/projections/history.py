@@ -6,13 +6,13 @@ from journal import Record
 from replay.blotter import Blotter, Ticket
 from replay.projections.fields import tag
 from replay.projections.rows import Decimal, Row, decimal
-from replay.projections.words import describe_command, describe_event, explain_reason
+from replay.projections.words import describe_command, describe_event, explain_reason, off_book
 from replay.reader import Replay
 from replay.scope import Scope
 from venue.calendar import Calendar
 from venue.codec import encode
-from venue.commands import Command, submitted
-from venue.events import Accepted, Booked, Event, Expired, Modified, Rejected, Traded, TradesCancelled
+from venue.commands import Allocate, AskToCancel, Command, submitted
+from venue.events import Accepted, Allocated, Booked, Event, Expired, Modified, Rejected, Traded, TradesCancelled
 from venue.units import NEVER
 
 
@@ -46,6 +46,8 @@ class _Story:
                 yield from self._trade(record, event)
             elif isinstance(event, TradesCancelled):
                 yield from self._cancellation(record, event)
+            elif isinstance(command, AskToCancel | Allocate) and tag(event) in _ABOUT_A_TRADE:
+                yield from self._about_a_fill(record, event, command.trade)
             elif getattr(event, "number", None) in tickets or (
                 tag(event) in _ANSWERS and legs[getattr(event, "leg", 0)]
             ):
@@ -60,7 +62,7 @@ class _Story:
             self._blotter.apply(record.command, trade)
             self._fills.append((ticket, trade))
             role = "incoming" if trade.aggressor == ticket.side else "resting"
-            how = f"as a {trade.kind}" if trade.kind != "book" else role if trade.aggressor else "in an auction"
+            how = f"as a {off_book(trade)}" if trade.kind != "book" else role if trade.aggressor else "in an auction"
             other = trade.sell_member if ticket.side == "buy" else trade.buy_member
             detail = f"trade {trade.trade}: {trade.quantity} @ {decimal(trade.price)} with {other}, {how}"
             yield self._row(record, trade, ticket.number, ticket, detail, trade)
@@ -72,8 +74,18 @@ class _Story:
                 detail = f"trade {trade.trade} cancelled: {explain_reason(event, self._calendar)} ({event.rule})"
                 yield self._row(record, event, ticket.number, ticket, detail, trade)
 
+    def _about_a_fill(self, record: Record, event: Event, number: int) -> Iterator[HistoryRow]:
+        for ticket, trade in self._fills:
+            if trade.trade == number:
+                allocated = isinstance(event, Allocated)
+                words = describe_event(event, self._calendar) if allocated else self._asked(record)
+                yield self._row(record, event, ticket.number, ticket, words, trade)
+
+    def _asked(self, record: Record) -> str:
+        return describe_command(record.command, self._calendar)
+
     def _detail(self, record: Record, event: Event) -> str:
-        asked = describe_command(record.command, self._calendar)
+        asked = self._asked(record)
         if isinstance(event, Accepted):
             return asked
         if isinstance(event, Modified):
@@ -107,6 +119,7 @@ class _Story:
         )
 
 
+_ABOUT_A_TRADE = ("cancellation_requested", "consent_counted", "allocated")
 _ANSWERS = ("accepted", "rejected", "cancellation_requested")
 
 

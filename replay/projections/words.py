@@ -100,7 +100,7 @@ def describe_event(event: Event, calendar: Calendar, name_order: OrderNamer = "o
     if "reason" in fields:
         fields["why"] = f"{explain_reason(event, calendar)} ({fields['rule']})"
     if isinstance(event, Traded) and event.kind != "book":
-        fields["off_book"] = event.kind.replace("_", "-")
+        fields["off_book"] = off_book(event)
     fields["labels"] = " ".join([*fields.get("marks", ()), *fields.get("designations", ())]) or None
     fields["priority"] = "kept" if fields.get("priority_kept") else "lost"
     fields["verdict"] = "enough" if fields.get("obtained") else "not enough"
@@ -140,3 +140,9 @@ def _plain(value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_plain, value))}]"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def off_book(trade: Traded) -> str:
+    """What kind of trade it is, as a noun."""
+    kind = trade.kind.replace("_", "-")
+    return kind if kind in ("cross", "buy-in") else f"{kind} trade"

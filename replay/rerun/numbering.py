@@ -1,4 +1,4 @@
-"""Some commands name a trade or an indication by its number, which is another once the day has changed."""
+"""Some commands name a trade, an indication or an application by its number, which a changed day changes."""
 
 from collections.abc import Iterator
 from typing import Final, NamedTuple
@@ -7,13 +7,13 @@ from msgspec.structs import replace
 
 from journal import Record
 from replay.reader import Replay
-from venue.commands import Command, Submit
-from venue.events import Event, InterestShown, Traded
+from venue.commands import Answer, Command, Submit
+from venue.events import InterestShown, Referred, Traded
 from venue.units import DAY_NS, MAX_QUANTITY
 
 NOTHING: Final = MAX_QUANTITY  # a number that no journal reaches
 
-_Number = tuple[str, int]  # "trade" or "indication", and which
+_Number = tuple[str, int]  # "trade", "indication" or "application", and which
 _Identity = tuple[object, ...]  # what it is known by in any version of the day
 
 
@@ -24,13 +24,13 @@ class _Named(NamedTuple):
 
 
 class NamedNumbers:
-    """The trades and indications that a journal's commands name."""
+    """The trades, indications and applications that a journal's commands name."""
 
     def __init__(self, journal: Replay) -> None:
         wanted = {number for record in journal.records() for number in _numbers_in(record.command).values()}
         self.named: dict[_Number, _Named] = {}
         for record in journal.records() if wanted else ():
-            made = list(_made_by(record.events))
+            made = list(_made_by(record))
             for place, (number, identity) in enumerate(made):
                 if number in wanted:
                     rank = sum(earlier == identity for _, earlier in made[:place])
@@ -46,7 +46,7 @@ class Renumbering:
         self._made: dict[_Identity, list[tuple[int, int]]] = {named.identity: [] for named in self._named.values()}
 
     def note(self, record: Record) -> None:
-        for (_, number), identity in _made_by(record.events) if self._made else ():
+        for (_, number), identity in _made_by(record) if self._made else ():
             if identity in self._made:
                 self._made[identity].append((record.command.at, number))
 
@@ -79,6 +79,8 @@ def _with_numbers(command: Command, numbers: dict[str, int]) -> Command:
 
 
 def _numbers_in(command: Command) -> dict[str, _Number]:
+    if type(command) is Answer:
+        return {} if command.application is None else {"application": ("application", command.application)}
     if type(command) is not Submit:
         trade = getattr(command, "trade", None)
         return {} if trade is None else {"trade": ("trade", trade)}
@@ -88,10 +90,13 @@ def _numbers_in(command: Command) -> dict[str, _Number]:
     return {field: (kind, number) for field, kind, number in fields if number is not None}
 
 
-def _made_by(events: list[Event]) -> Iterator[tuple[_Number, _Identity]]:
-    for event in events:
+def _made_by(record: Record) -> Iterator[tuple[_Number, _Identity]]:
+    command = record.command
+    for event in record.events:
         if type(event) is Traded:
             parties = event.buy_member, event.buy_order, event.sell_member, event.sell_order
             yield ("trade", event.trade), (event.instrument, *parties)
         elif type(event) is InterestShown:
             yield ("indication", event.indication), (event.instrument, event.member, event.side, event.kind)
+        elif type(event) is Referred and type(command) is Submit:
+            yield ("application", event.number), (command.instrument, command.member, command.order)

@@ -10,7 +10,10 @@ from venue.listing import Listing
 from venue.market import Instrument
 from venue.orderbook import redefining, schedule
 
-_TERMS = ("segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued", "market_makers")
+_TERMS = (
+    "segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued", "market_makers",
+    "benchmark", "record_days", "basket",
+)  # fmt: skip
 
 
 def add(directory: Directory, instrument: Instrument) -> Listing:

@@ -79,6 +79,8 @@ def _define(directory: Directory, member: Member) -> None:
     if member.removed:
         _void(directory, Reach(member.code), "member_removed")
     floor.take_market(floor.market.with_member(member))
+    for listing in directory.listings:
+        listing.way.review_members(listing)
 
 
 def _void(directory: Directory, reach: Reach, reason: str) -> None:

@@ -73,6 +73,9 @@ class ChangeInstrument(CommandBase, frozen=True, tag="change_instrument"):
     orders: Literal["keep", "void"] = "void"  # at a change of tick
     by: Text = ""
     reason: Text = ""
+    benchmark: bool | None = None
+    record_days: tuple[Day, ...] | None = None
+    basket: tuple[Name, ...] | None = None
 
 
 class ChangeSchedule(CommandBase, frozen=True, tag="schedule"):

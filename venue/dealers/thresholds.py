@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from venue.book import Order
 from venue.commands import Calibrate
 from venue.dealers.securities import rules_of
+from venue.directory import Directory
 from venue.events import Announced
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -48,12 +49,13 @@ def watch(listing: Listing, price: int) -> None:
 
 
 def break_circuit(listing: Listing) -> None:
-    """Trading will resume around the price that suspended it."""
+    """The security's other markets are suspended too. Trading will resume around the price that suspended it."""
     if listing.ledger.tripped:
         listing.ledger.tripped = False
         seconds = _calibration(listing).breaker_seconds
         listing.set_collars(Collars(listing.last_price), "circuit_breaker")
         chairman.suspend(listing, "circuit_breaker", listing.floor.now + seconds * SECOND_NS if seconds else None)
+        chairman.follow_underlying(Directory(listing.floor), listing)
 
 
 def _calibration(listing: Listing) -> Calibration:

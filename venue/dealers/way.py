@@ -7,7 +7,7 @@ from venue.book import Order
 from venue.commands import Cross, Modify, Submit
 from venue.dealers import negotiated, proposals, quotes, referrals, thresholds
 from venue.dealers.checks import check_order
-from venue.dealers.rights import is_proposal
+from venue.dealers.rights import check_right, is_proposal
 from venue.events import Accepted, Cancelled
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -101,6 +101,14 @@ class Dealers(Way):
 
     def follow_up(self, listing: Listing) -> None:
         self.review(listing)
+
+    def review_members(self, listing: Listing) -> None:
+        """Article 36(7)(4), Annex K(4): an order ends with the right to send it."""
+        for order in listing.orders_by_acceptance():
+            refusal = check_right(listing, order)
+            if refusal is not None:
+                listing.expire(order, refusal.reason)
+        self.follow_up(listing)
 
 
 def admit(listing: Listing, order: Order, leg: int) -> None:

@@ -42,7 +42,8 @@ def hidden_size(desk: Desk, stock: Stock) -> Actor:
         return
     desk.point_out(stock, "Hidden size, suspended and reactivated", order=(maker, proposal.id))
     yield SECOND_NS
-    desk.submit(_TAKER, stock, "buy", size(desk, stock, 2), proposal.price, validity="fak")
+    ahead = sum(each.shown for each in desk.resting(stock, "sell", proposal.price or 0))
+    desk.submit(_TAKER, stock, "buy", ahead + size(desk, stock), proposal.price, validity="fak")
     for command in (SuspendProposal, ReactivateProposal):
         yield 20 * SECOND_NS
         if desk.is_open(proposal):
