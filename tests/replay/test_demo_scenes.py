@@ -185,10 +185,10 @@ def test_a_fund_trades_in_euro(day):
 
 @under(GPW)
 def test_a_rights_issue_reaches_the_share_and_its_future(day):
-    """The right is worth 20 / (1 + 4), and 58.20 / 54.20 is cut to 1.0738."""
-    assert day.events(events.CollarsSet, instrument="SMOK", reason="corporate_action", reference_price=price("54.2"))
+    """The right is worth (58.20 - 38.80) / 2, and 58.20 / 48.50 is 1.2."""
+    assert day.events(events.CollarsSet, instrument="SMOK", reason="corporate_action", reference_price=price("48.5"))
     (changed,) = day.events(events.InstrumentDefined, instrument="FSMKH26")
-    assert changed.terms.multiplier == price("107.38")
+    assert changed.terms.multiplier == price("120")
 
 
 @under(GPW)

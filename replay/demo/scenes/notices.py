@@ -13,7 +13,6 @@ from venue.units import MINUTE_NS, clock_time, divide_half_up
 _OPERATOR: Final = "operations"
 _CENT: Final = price("0.01")
 _DIVIDEND: Final = price("2.50")
-_DISCOUNT: Final = price("20")
 _EURO: Final = price("4.2150")
 _COUPON_PERCENT: Final = 6
 _DAYS_SINCE_COUPON: Final = 169
@@ -32,14 +31,14 @@ def dividend(desk: Desk, stock: Stock) -> Actor:
 
 
 def rights_issue(desk: Desk, stock: Stock) -> Actor:
-    """One new share for four old ones changes the share's futures too (GPW Division IV § 92, § 112a-116)."""
+    """A new share for each old one changes the share's futures too (GPW Division IV § 92, § 112a-116)."""
     if desk.rulebook.corporate_actions is None:
         return
     yield _until_yesterday_noon(desk)
     desk.send(
         CorporateAction(
             desk.now, stock.symbol, "rights_issue", _record_day(desk),
-            old_shares=4, new_shares=1, issue_price=stock.last_close - _DISCOUNT, by=_OPERATOR,
+            old_shares=1, new_shares=1, issue_price=stock.last_close * 2 // 3, by=_OPERATOR,
         )
     )  # fmt: skip
     yield desk.until(stock.opens - MINUTE_NS)
