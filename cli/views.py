@@ -88,12 +88,15 @@ def book(
     at: At = None,
     day: DayOption = None,
     levels: Annotated[int | None, Option(min=1, help="Only this many prices on each side.")] = None,
+    published: Annotated[bool, Option("--published", help="Only as many as the rulebook makes public.")] = False,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Displayed depth, best first on each side."""
     with reading(path) as journal:
         scope = select(journal, at, day, symbol)
-        rows = book_view.book(journal.state(scope.until, scope.sequence), symbol, levels)
+        picture = journal.state(scope.until, scope.sequence)
+        public = book_view.published_levels(picture, symbol) if published else None
+        rows = book_view.book(picture, symbol, min(filter(None, (levels, public)), default=None))
         if form is Format.TABLE:
             columns = "buyers:orders bid_quantity:quantity bid offer offer_quantity:quantity sellers:orders"
             lines = list(view_lines.book_lines(list(rows)))

@@ -99,7 +99,7 @@ class Status:
         elif isinstance(event, SessionOpened):
             self.last_price = self.opening_price = self.closing_price = None
         elif isinstance(event, SessionClosed):
-            self.closing_price = event.closing_price
+            self.opening_price, self.closing_price = event.opening_price, event.closing_price
         else:
             self.last_price, self.opening_price = event.last_price, event.opening_price
             self.closing_price = event.closing_price

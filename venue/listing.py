@@ -263,19 +263,23 @@ class Listing:
     def change_collars(self, collars: Collars) -> None:
         """By the chairman's decision."""
         session, before = self.session, self.limits.collars
-        if self.rules.follows_limit and session.is_open and not session.before_opening and collars != before:
+        in_continuous = session.is_open and not (session.before_opening or session.closing)
+        if self.rules.follows_limit and in_continuous and collars != before:
             session.former_collars = (
                 (session.former_collars or before) if collars.reference == before.reference else None
             )
         self.set_collars(collars, "collars_changed")
 
     def _follow_limit(self) -> None:
-        """ATS No. 209(8)."""
-        former = self.session.former_collars
-        direction = 0 if former is None or self.last_price is None else beyond(former, self.last_price)
-        if former is not None and direction:
-            self.session.former_collars = None
-            self.set_collars(self.limits.around(former.upper if direction > 0 else former.lower), "limit_passed")
+        """ATS No. 209(8). A changed collar stays if the new reference's own would shut out the last price."""
+        former, price, changed = self.session.former_collars, self.last_price, self.limits.collars
+        if former is None or price is None or not beyond(former, price):
+            return
+        self.session.former_collars = None
+        collars = self.limits.around(former.upper if beyond(former, price) > 0 else former.lower)
+        outside = beyond(collars, price)
+        lower, upper = changed.lower if outside < 0 else collars.lower, changed.upper if outside > 0 else collars.upper
+        self.set_collars(Collars(collars.reference, lower, upper), "limit_passed")
 
     def reset_dynamic(self) -> None:
         """A halt has its own dynamic collars, and a decision that abolishes the static ones abolishes these."""

@@ -75,7 +75,8 @@ REASONS: Final[dict[str, str]] = {
     "invalidated": "the Management Board invalidated the trading",
     "self_trade_prevented": "it would have traded with the member's own order",
     "no_auction_price": "the auction found no price for it to take",
-    "stop_lapsed": "a non-transactional price reached its stop price, and the next opening has passed",
+    "stop_lapsed": "a non-transactional price reached its stop price",
+    "trade_cancelled": "a trade that it had made was cancelled",
     "orders_invalidated": "the operator cancelled the open orders",
     # Phases, collars and halts
     "schedule": "by the schedule",
@@ -211,6 +212,7 @@ REASONS: Final[dict[str, str]] = {
     "chairman_denied": "the chairman denied the request",
     "consent_not_given": "the parties did not consent in time",
     "request_withdrawn": "the member withdrew its request",
+    "auction_price_cancelled": "the auction's price was cancelled with its trades",
     "opening_price_cancelled": "the opening price was cancelled with its trades",
     "resumption_too_early": "trading cannot resume until the wait after the cancellation decision is over",
     "trade_is_final": "this negotiated trade cannot be cancelled",

@@ -119,7 +119,6 @@ class Session(Struct):
     late_interest: tuple[int, int] = (0, 0)  # the first settlement day of the last table, and the day it counts from
     former_collars: Collars | None = None  # those before the chairman's change, until a trade passes one
     non_transactional: bool = False  # the closing price is one of the collars
-    lapsing_stops: list[int] = []  # by number, those that end with the next opening
     trades_before_auction: int = 0
 
 

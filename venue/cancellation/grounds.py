@@ -56,9 +56,8 @@ def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
     if deal is not None:  # § 75(3), § 76(2), § 77(3): a block trade goes alone, and needs no range
         return Refusal("trade_is_final") if deal.final else Grounds(stretch_of(deal.at, deal.trade))
     stretches = listing.tape.stretches()
-    if rules.scope == "auction":  # ATS No. 329: the single price goes, and every trade at it
-        start = min(listing.session.trades_before_auction, stretches[-1].last_trade - 1)
-        return Grounds(summed([stretch for stretch in stretches if stretch.last_trade > start]))
+    if rules.scope == "auction":
+        return Grounds(_auction_and_own(order, stretches))
     refusal = Refusal("no_recent_trade")
     for start, end in pairwise([*order.entries, listing.floor.trades]):
         earlier = [stretch for stretch in stretches if stretch.last_trade <= start]
@@ -73,6 +72,16 @@ def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
             return Grounds(trades, max(base - width, 0), base + width)
         refusal = Refusal("inside_range", furthest, base)
     return refusal
+
+
+def _auction_and_own(order: Erroneous, stretches: list[Stretch]) -> Stretch:
+    """ATS No. 329: the last auction's trades, and those after it as far as the erroneous order's own reach."""
+    trades = [entry.trade for entry in order.listing.tape.recent]
+    own = [trade.trade for trade in trades if order.number in (trade.buy_number, trade.sell_number)]
+    start = min(order.listing.session.trades_before_auction, own[0] - 1)
+    since = [stretch for stretch in stretches if stretch.last_trade > start]
+    end = max(own + [stretch.last_trade for stretch in since if stretch.auction_members])
+    return summed([stretch for stretch in since if stretch.first_trade <= end])
 
 
 def _range_width(listing: Listing, rules: Cancellation, base: int) -> int | None:

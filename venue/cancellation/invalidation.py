@@ -1,6 +1,6 @@
 """Invalidating a day, or a stretch of one instrument's prices (GlobalConnect § 8)."""
 
-from venue.cancellation.unmaking import unmake
+from venue.cancellation.unmaking import orders_behind, unmake
 from venue.commands import Invalidate
 from venue.directory import Directory
 from venue.floor import Refusal
@@ -40,11 +40,7 @@ def _void(listing: Listing, spans: list[Span], all_orders: bool) -> None:
     first, last = min([span[0] for span in spans], default=0), max([span[2] for span in spans], default=0)
     if spans:
         unmake(listing, first, last, "all", "invalidated")
-    orders = [
-        order
-        for order in listing.orders_by_acceptance()
-        if all_orders or any(first <= trade <= last for trade in order.fills or [])
-    ]
+    orders = listing.orders_by_acceptance() if all_orders else orders_behind(listing, first, last)
     listing.way.void(listing, orders, "invalidated")
 
 

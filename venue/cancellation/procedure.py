@@ -1,7 +1,7 @@
 """The request, the consent and the decision, by GlobalConnect § 75-84. An instrument has one request at a time."""
 
 from venue.cancellation import grounds
-from venue.cancellation.unmaking import dismiss_request, drop_request, unmake
+from venue.cancellation.unmaking import dismiss_request, drop_request, orders_behind, unmake
 from venue.commands import CancellationDecision, Consent, ExtendConsent, RequestCancellation, WithdrawCancellation
 from venue.directory import Directory
 from venue.events import CancellationDropped, CancellationRequested, ConsentCounted, ConsentExtended
@@ -92,6 +92,8 @@ def decide(listing: Listing, command: CancellationDecision) -> Refusal | None:
         dismiss_request(listing)
         first, last = case.trades.first_trade, case.trades.last_trade
         reason = "board_decision" if by_board else "consent_obtained"
+        if _rules(listing).voids_orders and not case.negotiated:  # ATS No. 233, 328
+            listing.way.void(listing, orders_behind(listing, first, last), "trade_cancelled")
         unmake(listing, first, last, "negotiated" if case.negotiated else "session", reason)
     else:
         return Refusal("consent_lacking")

@@ -2,11 +2,12 @@
 
 from typing import Literal
 
+from venue.book import Order
 from venue.cancellation.tape import summed
 from venue.events import CancellationDropped, TradesCancelled
 from venue.listing import Listing
 from venue.orderbook import calls
-from venue.orderbook.session import review_single_price
+from venue.orderbook.session import review_auction_price
 from venue.timers import CANCELLATION
 
 
@@ -38,13 +39,19 @@ def unmake(
         _forget_opening(listing)
     if session.is_open:
         listing.follow_last_price()
-        review_single_price(listing)
+        review_auction_price(listing)
     if listing.in_call and scope != "negotiated":  # a reference price has a say in the TOP
         calls.publish(listing)
     request = tape.request
     in_scope = request is not None and scope in ("all", "negotiated" if request.negotiated else "session")
     if request is not None and in_scope and request.trades.first_trade <= last and first <= request.trades.last_trade:
         drop_request(listing, "request_overtaken")
+
+
+def orders_behind(listing: Listing, first: int, last: int) -> list[Order]:
+    """The open orders that these trades filled in part."""
+    orders = listing.orders_by_acceptance()
+    return [order for order in orders if any(first <= trade <= last for trade in order.fills or [])]
 
 
 def drop_request(listing: Listing, reason: str) -> None:

@@ -21,6 +21,7 @@ class SessionClosed(EventBase, frozen=True, tag="session_closed"):
     instrument: str
     closing_price: Amount | None
     non_transactional: bool = False
+    opening_price: Amount | None = None  # which may be non-transactional too
 
 
 class PhaseChanged(EventBase, frozen=True, tag="phase_changed"):

@@ -7,60 +7,31 @@ price is determined.
 from venue.book import LAST_IN_CALL, Order
 from venue.events import Booked
 from venue.listing import Listing
+from venue.orderbook import self_trades
 from venue.orderbook.auction import find_price
 from venue.orderbook.trading import trigger
 
 Result = tuple[int, int] | None
 
 
-def try_out(listing: Listing, every: bool) -> tuple[Result, list[Order]]:
-    """The price with the stops that it reaches: `every` one, or those that move it. The book is left as it was."""
-    shown = list(listing.shown_stops.values())
-    for stop in shown:
-        listing.side_of(stop).remove(stop)
-    waiting = sorted(listing.buy_stops.orders() + listing.sell_stops.orders() + shown, key=_by_activation)
-    joined: list[Order] = []
-    stand_ins: list[Order] = []
-    result = _price(listing)
-    index = 0
-    while result is not None and index < len(waiting):
-        stop = waiting[index]
-        index += 1
-        if reaches(result[0], stop):
-            stand_in = _stand_in(listing, stop)
-            moved = _price(listing)
-            if every or moved is None or moved[0] != result[0]:
-                joined.append(waiting.pop(index - 1))
-                stand_ins.append(stand_in)
-                result, index = moved, 0
-            else:
-                listing.side_of(stand_in).remove(stand_in)
-    for stand_in in stand_ins:
-        listing.side_of(stand_in).remove(stand_in)
-    for stop in shown:
-        listing.side_of(stop).add(stop, stop.book_price)
-    return result, joined
+def outcome(listing: Listing) -> tuple[Result, list[Order]]:
+    """The price and volume if the call ended now, and the stops that this would trigger."""
+    return _try_out(listing, every=True)
 
 
-def show(listing: Listing, stops: list[Order]) -> None:
-    """Make these, and no others, the stops on display."""
-    for stop in sorted(listing.shown_stops.values(), key=_by_activation):
-        if stop not in stops:
-            listing.take_out(stop)
-            stop.priority = stop.accepted
-            listing.put(stop, "stops")
-            listing.floor.events.append(Booked(stop.number, 0, stop.priority, None))
-    for stop in stops:
-        if stop.place == "stops":
-            listing.take_out(stop)
-            stop.priority = stop.accepted + LAST_IN_CALL
-            listing.book(stop)
+def display(listing: Listing) -> None:
+    """No. 223(7): a stop shows while the indicative price reaches it and it moves that price."""
+    _show(listing, _try_out(listing, every=False)[1])
+
+
+def hide(listing: Listing) -> None:
+    _show(listing, [])
 
 
 def activate(listing: Listing) -> None:
     """The price is being determined."""
-    stops = try_out(listing, every=True)[1]
-    show(listing, [])
+    stops = outcome(listing)[1]
+    hide(listing)
     for stop in stops:
         listing.take_out(stop)
         trigger(listing, stop)
@@ -81,13 +52,60 @@ def restore_priority(listing: Listing) -> None:
                 listing.book(order, shown)
 
 
-def _price(listing: Listing) -> Result:
-    return find_price(listing.bids, listing.asks, listing.limits, listing.session.top)
-
-
 def reaches(price: int, stop: Order) -> bool:
     stop_price = stop.stop_price or 0
     return price >= stop_price if stop.is_buy else price <= stop_price
+
+
+def _try_out(listing: Listing, every: bool) -> tuple[Result, list[Order]]:
+    """The price with the stops that it reaches: `every` one, or those that move it. The book is left as it was."""
+    if not (listing.buy_stops.levels or listing.sell_stops.levels or listing.shown_stops):
+        return _price(listing), []
+    shown = list(listing.shown_stops.values())
+    for stop in shown:
+        listing.side_of(stop).remove(stop)
+    waiting = sorted(listing.buy_stops.orders() + listing.sell_stops.orders() + shown, key=_by_activation)
+    joined: list[Order] = []
+    stand_ins: list[Order] = []
+    result = _price(listing)
+    index = 0
+    while result is not None and index < len(waiting):
+        stop = waiting[index]
+        index += 1
+        # One that would meet its member's own order is left for the auction's trades to trigger.
+        if reaches(result[0], stop) and not self_trades.crossed_by(listing, stop):
+            stand_in = _stand_in(listing, stop)
+            moved = _price(listing)
+            if every or moved is None or moved[0] != result[0]:
+                joined.append(waiting.pop(index - 1))
+                stand_ins.append(stand_in)
+                result, index = moved, 0
+            else:
+                listing.side_of(stand_in).remove(stand_in)
+    for stand_in in stand_ins:
+        listing.side_of(stand_in).remove(stand_in)
+    for stop in shown:
+        listing.side_of(stop).add(stop, stop.book_price)
+    return result, joined
+
+
+def _show(listing: Listing, stops: list[Order]) -> None:
+    """Make these, and no others, the stops on display."""
+    for stop in sorted(listing.shown_stops.values(), key=_by_activation):
+        if stop not in stops:
+            listing.take_out(stop)
+            stop.priority = stop.accepted
+            listing.put(stop, "stops")
+            listing.floor.events.append(Booked(stop.number, 0, stop.priority, None))
+    for stop in stops:
+        if stop.place == "stops":
+            listing.take_out(stop)
+            stop.priority = stop.accepted + LAST_IN_CALL
+            listing.book(stop)
+
+
+def _price(listing: Listing) -> Result:
+    return find_price(listing.bids, listing.asks, listing.limits, listing.session.top)
 
 
 def _by_activation(stop: Order) -> tuple[bool, int, int]:

@@ -4,7 +4,7 @@ from venue.book import UNPRICED, Ladder, Order, by_acceptance
 from venue.events import Best, Indicated, Repriced, Uncrossed
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook import call_stops, pegs
+from venue.orderbook import call_stops, pegs, self_trades
 from venue.orderbook.auction import find_price
 from venue.orderbook.trading import trade
 
@@ -14,7 +14,7 @@ def begin(listing: Listing) -> None:
     # GlobalConnect § 36(2): orders that waited for an auction join with the priority of their acceptance.
     for order in sorted(listing.auction_orders.values(), key=by_acceptance):
         if order.place == "waiting" and listing.joins_call(order):
-            listing.book(order)
+            self_trades.join_call(listing, order)
     if listing.bids.levels or listing.asks.levels:
         publish(listing)
 
@@ -22,7 +22,7 @@ def begin(listing: Listing) -> None:
 def indicative(listing: Listing) -> tuple[int, int] | None:
     """The price and volume if the call ended now."""
     if listing.rules.stops_in_calls:
-        return call_stops.try_out(listing, every=True)[0]
+        return call_stops.outcome(listing)[0]
     return find_price(listing.bids, listing.asks, listing.limits, listing.session.top)
 
 
@@ -30,10 +30,8 @@ def publish(listing: Listing) -> None:
     """GlobalConnect § 12(3): TOP and TOV follow every change in the book."""
     session, rules = listing.session, listing.orders_allowed
     if listing.rules.stops_in_calls:
-        result, stops = call_stops.try_out(listing, every=False)
-        call_stops.show(listing, stops)
-    else:
-        result = indicative(listing)
+        call_stops.display(listing)
+    result = indicative(listing)
     top: int | None = None
     tov: int | None = None
     if result is not None:
@@ -77,25 +75,20 @@ def conclude(listing: Listing, price: int | None) -> None:
     session, segment = listing.session, listing.segment
     end(listing, price)
     for order in listing.bids.unpriced() + listing.asks.unpriced():
-        if order.type == "market_to_limit":
+        if order.type == "market_to_limit" and listing.orders_allowed.without_price != "wait":
             listing.expire(order, "no_auction_price")
-    if session.before_opening:
-        _lapse_stops(listing)
-        if (
-            price is None
-            and segment.system == "continuous"
-            and (segment.opening_collars or segment.halting.opening_collars)
-        ):
-            listing.set_collars(listing.limits.around(listing.limits.reference), "opening_over")  # ATS No. 209(7)
+    widened = segment.system == "continuous" and (segment.opening_collars or segment.halting.opening_collars)
+    if widened and session.before_opening and price is None:  # ATS No. 209(7), 210(1)
+        listing.set_collars(listing.limits.around(listing.limits.reference), "opening_over")
     session.before_opening = session.closing = False
     listing.follow_last_price()
 
 
 def end(listing: Listing, price: int | None = None) -> None:
     """GlobalConnect § 36(1), § 27(6), § 28(6): what was only for the auction goes with it."""
-    call_stops.show(listing, [])
+    call_stops.hide(listing)
     for order in sorted(listing.auction_orders.values(), key=by_acceptance):
-        if order.place == "book":
+        if order.place == "book" and not _waits_on(listing, order):
             listing.expire(order, "auction_ended")
     for order in listing.bids.unpriced() + listing.asks.unpriced():
         if not listing.rules.unpriced_rest:
@@ -103,6 +96,7 @@ def end(listing: Listing, price: int | None = None) -> None:
         elif order.type == "market_to_limit" and price is not None:  # 2025 § 28(9), (10)
             listing.take_out(order)
             convert(listing, order, price)
+            listing.book(order)
 
 
 def convert(listing: Listing, order: Order, price: int) -> None:
@@ -110,7 +104,6 @@ def convert(listing: Listing, order: Order, price: int) -> None:
     order.type = "limit"
     order.price = price
     listing.floor.events.append(Repriced(order.number, "limit", price, "converted", listing.floor.cite("converted")))
-    listing.book(order)
 
 
 def obstacle(listing: Listing, result: tuple[int, int] | None) -> Refusal | None:
@@ -130,7 +123,7 @@ def excess(listing: Listing, result: tuple[int, int] | None) -> int:
     """1 if must-be-filled orders to buy would be left over, -1 if orders to sell, or else 0."""
     if not listing.rules.must_be_filled:
         return 0
-    stops = call_stops.try_out(listing, every=True)[1] if listing.rules.stops_in_calls else []
+    stops = call_stops.outcome(listing)[1] if listing.rules.stops_in_calls else []
     for side in (listing.bids, listing.asks):
         orders = [order for order in side.unpriced() if order.type == "market"]
         orders += [stop for stop in stops if stop.price is None and listing.side_of(stop) is side]
@@ -139,12 +132,10 @@ def excess(listing: Listing, result: tuple[int, int] | None) -> int:
     return 0
 
 
-def _lapse_stops(listing: Listing) -> None:
-    """ATS No. 223(11)."""
-    numbers, listing.session.lapsing_stops = listing.session.lapsing_stops, []
-    for order in listing.orders_by_acceptance() if numbers else []:
-        if order.number in numbers:
-            listing.expire(order, "stop_lapsed")
+def _waits_on(listing: Listing, order: Order) -> bool:
+    """ATS No. 317(2)(c): a fill-and-kill order lasts until it trades, or until the next day's first auction."""
+    waits = order.validity == "fak" and listing.orders_allowed.fill_and_kill_until == "next_day"
+    return waits and order.remaining == order.quantity and order.entry_day == listing.floor.day
 
 
 def _first(side: Ladder) -> Order:

@@ -129,8 +129,11 @@ def _announce_non_transactional(listing: Listing) -> bool:
     if price is None:
         return False
     session.closing_price, session.non_transactional = price, True
-    stops = [order for order in listing.orders_by_acceptance() if order.stop_price is not None]
-    session.lapsing_stops = [stop.number for stop in stops if call_stops.reaches(price, stop)]
+    if session.before_opening:  # No. 232(3)(c), (4)(a)
+        listing.opening_price = listing.opening_price or price
+    for order in listing.orders_by_acceptance():
+        if order.stop_price is not None and call_stops.reaches(price, order):  # No. 223(11), 323(10)
+            listing.expire(order, "stop_lapsed")
     return True
 
 

@@ -59,10 +59,7 @@ def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
         if listing.in_call and listing.rules.stops_in_calls:
             calls.publish(listing)
     elif listing.joins_call(order):
-        if order.prevention is not None:
-            self_trades.clear_call(listing, order)
-        if order.remaining:
-            listing.book(order)
+        self_trades.join_call(listing, order)
         calls.publish(listing)
         return
     elif order.validity == "vfa" or order.validity == "vfc":  # § 36(2)
@@ -79,8 +76,8 @@ def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
 def cancel(listing: Listing, order: Order) -> Refusal | None:
     if not listing.continuous and not listing.session.is_open:
         return Refusal("market_closed")
-    if not listing.continuous and listing.phase in ("withheld", "intervention"):  # ATS No. 201a(2), 227(2)
-        return Refusal("trading_withheld" if listing.phase == "withheld" else "intervention_only")
+    if not listing.continuous and listing.phase == "intervention":  # ATS No. 201a(2)
+        return Refusal("intervention_only")
     was_booked = _counts_in_book(listing, order)
     listing.retire(order)
     listing.floor.events.append(Cancelled(order.number, order.remaining))

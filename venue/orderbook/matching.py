@@ -28,6 +28,8 @@ def obstacle(listing: Listing, incoming: Order) -> Refusal | None:
     if incoming.validity == "fak" or incoming.validity == "fok":
         return None
     opposite = listing.asks if incoming.is_buy else listing.bids
+    if incoming.type == "market_to_limit" and not opposite.levels:  # they have left while it was held
+        return Refusal("no_opposite_orders")
     available, blocked = _look_ahead(listing, opposite, _worst_rank(listing, opposite, incoming), incoming)
     if blocked is not None:
         return listing.limits.check_collars(blocked)
@@ -39,6 +41,8 @@ def follow_up(listing: Listing) -> None:
     """Once the incoming order is done, pegs follow the book and triggered stops enter in turn (§ 29(4), (9))."""
     if listing.pegs:
         pegs.follow(listing)
+    if listing.auction_orders and listing.fixed_price is not None:
+        _kill_filled(listing)
     while listing.triggered and _takes_stops(listing):
         for stop in list(listing.triggered.values()):
             if _takes_stops(listing):
@@ -47,8 +51,17 @@ def follow_up(listing: Listing) -> None:
         compact_tape(listing)
 
 
+def _kill_filled(listing: Listing) -> None:
+    """ATS No. 317(2)(c): a fill-and-kill order that has outlasted its auction ends with its first trade."""
+    for order in sorted(listing.auction_orders.values(), key=by_acceptance):
+        if order.place == "book" and order.remaining < order.quantity:
+            listing.expire(order, "fill_and_kill")
+
+
 def _takes_stops(listing: Listing) -> bool:
-    return listing.continuous or (listing.phase == "halted" and listing.segment.halting.stops_join)  # 2025 § 64(5)
+    """2025 § 64(5); ATS No. 223(6)."""
+    joins_halt = listing.phase == "halted" and listing.segment.halting.stops_join
+    return listing.continuous or joins_halt or (listing.in_call and listing.rules.stops_in_calls)
 
 
 def _enter_stop(listing: Listing, stop: Order) -> None:
@@ -59,7 +72,7 @@ def _enter_stop(listing: Listing, stop: Order) -> None:
         execute(listing, stop)
         pegs.follow(listing)
     else:
-        listing.book(stop)
+        self_trades.join_call(listing, stop)
         calls.publish(listing)
 
 
@@ -71,9 +84,9 @@ def _leave_rest(listing: Listing, incoming: Order, blocked: int | None, limit: i
     elif blocked is not None:
         _await_halt(listing, incoming)
         halting.begin(listing, Refusal("price_outside_collars", blocked))
-    elif incoming.type == "market_to_limit":  # 2025 § 28(3)
-        calls.convert(listing, incoming, limit)
     else:
+        if incoming.type == "market_to_limit":  # 2025 § 28(3)
+            calls.convert(listing, incoming, limit)
         listing.book(incoming)
 
 
@@ -92,7 +105,7 @@ def _await_halt(listing: Listing, incoming: Order) -> None:
     """§ 62(2): the rest waits in the book. By the 2025 § 64(2) it is held back, to be confirmed or lapse."""
     floor, seconds = listing.floor, listing.segment.halting.hold_remainder_seconds
     if not seconds:
-        listing.book(incoming)
+        self_trades.join_call(listing, incoming)
         return
     until = floor.now + seconds * SECOND_NS
     floor.set_deadline(incoming, until if incoming.expires_at is None else min(until, incoming.expires_at))
@@ -173,9 +186,7 @@ def _take_level(listing: Listing, level: Level, price: int, incoming: Order) -> 
         return
     icebergs.sort(key=by_acceptance)
     for iceberg in icebergs:
-        if (
-            incoming.remaining and not listing.rules.peak_by_peak
-        ):  # by ATS No. 224 the sweep meets the new peaks instead
+        if incoming.remaining and not listing.rules.peak_by_peak:  # ATS No. 224: the sweep meets the new peaks
             _take(listing, incoming, iceberg, price, iceberg.remaining)
     for iceberg in icebergs:
         if iceberg.remaining:

@@ -13,7 +13,7 @@ def open_session(listing: Listing) -> None:
     floor, session = listing.floor, listing.session
     session.is_open = True
     if session.day == floor.day:  # it reopens, and the day goes on
-        session.collars_ready = False
+        session.collars_ready = session.non_transactional = False
         return
     floor.events.append(SessionOpened(listing.symbol))
     session.opening_reference = next_reference(listing)
@@ -37,8 +37,8 @@ def close_session(listing: Listing) -> None:
     for order in listing.orders_by_acceptance():
         if order.place == "deal":  # negotiated trades keep their own hours
             continue
-        awaits_auction = order.validity == "fak" and order.place == "book"  # in the next day's call, ATS No. 215(2)
-        lasts = (order.validity == "gtd" or order.validity == "gtc" or awaits_auction) and order.place != "held"
+        waits = order.validity == "fak" and order.place in ("book", "stops")  # for its first trade, ATS No. 215(2)
+        lasts = (order.validity == "gtd" or order.validity == "gtc" or waits) and order.place != "held"
         reason = _ended_by(listing, order, next_day) if lasts else "day_ended"  # GlobalConnect § 32, § 35, § 36(1)
         if reason is not None:
             listing.expire(order, reason)
@@ -46,7 +46,9 @@ def close_session(listing: Listing) -> None:
         session.closing_price = listing.last_price or session.closing_price  # § 58, or the one that was announced
     session.closed_at = floor.now
     session.order_factor = None
-    floor.events.append(SessionClosed(listing.symbol, session.closing_price, session.non_transactional))
+    floor.events.append(
+        SessionClosed(listing.symbol, session.closing_price, session.non_transactional, listing.opening_price)
+    )
     redefining.take_next_terms(listing, next_day)
 
 

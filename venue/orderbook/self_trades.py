@@ -12,18 +12,29 @@ def prevent(listing: Listing, incoming: Order, resting: Order) -> None:
         incoming.remaining = 0
 
 
-def clear_call(listing: Listing, incoming: Order) -> None:
-    """In a call, any of the member's own orders that this one crosses might be paired with it."""
-    side = listing.side_of(incoming)
-    own = [order for order in listing.floor.accounts[incoming.member].values() if order.instrument == listing.symbol]
-    for resting in sorted(own, key=by_acceptance):
-        opposite = resting.place == "book" and resting.is_buy != incoming.is_buy
-        if (
-            incoming.remaining
-            and opposite
-            and (resting.price is None or side.rank(incoming.price) >= side.rank(resting.price))
-        ):
+def join_call(listing: Listing, incoming: Order) -> None:
+    """Book an order in a call, where any of the member's own orders that it crosses might be paired with it."""
+    for resting in crossed_by(listing, incoming):
+        if incoming.remaining:
             prevent(listing, incoming, resting)
+    if incoming.remaining:
+        listing.book(incoming)
+
+
+def crossed_by(listing: Listing, incoming: Order) -> list[Order]:
+    """The booked orders that this one could trade with and must not, in order of acceptance."""
+    if incoming.prevention is None:
+        return []
+    side = listing.side_of(incoming)
+    crossed = [
+        resting
+        for resting in listing.floor.accounts[incoming.member].values()
+        if resting.instrument == listing.symbol
+        and resting.place == "book"
+        and resting.is_buy != incoming.is_buy
+        and (resting.price is None or side.rank(incoming.price) >= side.rank(resting.price))
+    ]
+    return sorted(crossed, key=by_acceptance)
 
 
 def reachable(level: Level, incoming: Order) -> tuple[int, bool]:

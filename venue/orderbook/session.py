@@ -108,24 +108,37 @@ def end_call(listing: Listing) -> bool:
     return True
 
 
-def review_single_price(listing: Listing) -> None:
-    """GPW Division IV § 8(4), § 38: once a single price is cancelled, the one before it is the last."""
-    session, price = listing.session, listing.last_known_price()
-    if not listing.segment.at_last_without_auction or session.auction_price in (None, price):
+def review_auction_price(listing: Listing) -> None:
+    """GPW Division IV § 8(4), § 38; ATS No. 235, 329: once an auction's price is cancelled, it is as if it had none."""
+    session, segment, last = listing.session, listing.segment, listing.last_known_price()
+    single_price = segment.system == "single_price"
+    if not (single_price or segment.at_last_without_auction) or session.auction_price is None:
+        return
+    price = _price_without_auction(listing)
+    if session.auction_price in (listing.last_price, price):
         return
     session.auction_price = price
-    listing.set_collars(listing.limits.around(price), "last_single_price")
-    if listing.phase == "trading_at_last":
-        listing.announce_phase("trading_at_last", "last_single_price")
+    reason = "last_single_price" if single_price else "auction_price_cancelled"
+    if single_price:
+        listing.set_collars(listing.limits.around(last), reason)
+    if listing.phase == "trading_at_last" and price is None:
+        settle(listing, "auction_price_cancelled")
+    elif listing.phase == "trading_at_last":
+        listing.announce_phase("trading_at_last", reason)
         end_call(listing)  # limits that fell short of the old price may meet at this one
         listing.way.follow_up(listing)
 
 
+def _price_without_auction(listing: Listing) -> int | None:
+    """GPW Division IV § 8(4): the last single price. ATS No. 202(2), 207(4): that of the day's last trade."""
+    rule = listing.segment.at_last_without_auction
+    return None if rule is None else listing.last_price if rule == "last_trade" else listing.last_known_price()
+
+
 def _prepare_trading_at_last(listing: Listing) -> None:
-    """GPW Division IV § 8, § 12: with no price from the auction it is at the last single price, or left out."""
+    """GPW Division IV § 8, § 12: with no price to trade at, it is left out."""
     session = listing.session
-    if session.auction_price is None and listing.segment.at_last_without_auction:
-        session.auction_price = listing.last_known_price()
+    session.auction_price = session.auction_price or _price_without_auction(listing)
     if session.auction_price is None:
         following = schedule.phase_at(listing, session.step + 1)
         on_schedule = schedule.phase_now(listing) == "trading_at_last" and following not in MATCHING_PHASES

@@ -4,7 +4,7 @@ from venue.book import Order
 from venue.commands import HaltDecision
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook import calls, halting, matching
+from venue.orderbook import calls, halting, matching, self_trades
 from venue.state import Collars
 
 
@@ -16,6 +16,7 @@ def decide(listing: Listing, command: HaltDecision, collars: Collars) -> Refusal
         for order in orders:
             _join_balancing(listing, order)
         calls.begin(listing)
+        matching.follow_up(listing)  # stops that were triggered along with it
     elif command.decision == "reject":
         halting.abandon(listing)
     elif command.decision == "resume":
@@ -31,8 +32,7 @@ def _join_balancing(listing: Listing, order: Order) -> None:
     listing.take_out(order)
     if order.type == "market_to_limit" and best is not None:
         calls.convert(listing, order, opposite.price(best))
-    else:
-        listing.book(order)
+    self_trades.join_call(listing, order)
 
 
 def _resume(listing: Listing, orders: list[Order], collars: Collars) -> Refusal | None:

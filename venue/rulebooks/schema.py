@@ -194,9 +194,9 @@ class Orders(Settings, frozen=True):
     confirmation: bool = False  # a confirmed order may pass the segment's maxima
     unpriced: Literal["void", "rest"] = "void"  # what becomes of the rest of an order with no limit
     must_be_filled: bool = False  # a market order trades in full or stops trading, and in a call it comes first
-    without_price: Literal["halt", "void"] = (
-        "halt"  # when a market-to-limit order that would rest gets no auction price
-    )
+    # When a market-to-limit order that would rest gets no auction price. It can wait only if another call follows.
+    without_price: Literal["halt", "void", "wait"] = "halt"
+    fill_and_kill_until: Literal["auction", "next_day"] = "auction"  # how long one from a call waits for a trade
     stops_in_calls: bool = False  # the indicative price brings stops into a call
     at_last_price: Literal["or_better", "equal"] = "or_better"
     at_last_renews_priority: bool = False  # any modification in trading at last loses it
@@ -247,6 +247,7 @@ class Cancellation(Settings, frozen=True):
     board_minutes: Count | None = None  # for the Board to cancel without consent, where it can
     offered: bool = True
     scope: Literal["since_entry", "auction"] = "since_entry"  # which trades go with the erroneous order's
+    voids_orders: bool = False  # what is left of the orders behind them goes too
     range_percent: Fixed | None = None  # a trade nearer than this to the last price cannot be cancelled
     range_of_dynamic_collars: Fixed | None = None  # or than this many times their width, where there are any
     objection_minutes: Count | None = None
@@ -263,7 +264,8 @@ class Segment(Settings, frozen=True):
     system: Literal["continuous", "single_price"] = "continuous"
     auction_weekday: Annotated[int, Meta(ge=1, le=7)] | None = None  # 1 is Monday; `schedule` is for that day only
     other_days: tuple[Step, ...] = ()
-    at_last_without_auction: bool = False  # trading at last goes ahead at the last price
+    # The price of trading at last after an auction with none. The last price may be that of an earlier day.
+    at_last_without_auction: Literal["last_trade", "last_price"] | None = None
     debut: Name | None = None  # the segment whose rules apply on an instrument's first day
 
     valuation: Literal["price", "par", "multiplier", "strike"] = "price"

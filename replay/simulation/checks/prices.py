@@ -5,6 +5,7 @@ from typing import NamedTuple
 from replay.simulation.checks.base import CALL_PHASES, MATCHING_PHASES, Broken, Check, Step, booked, reaches
 from venue import price_text
 from venue.events import Event, PhaseChanged, Traded, Triggered, Uncrossed
+from venue.state import ListingState
 from venue.terms import Side
 
 
@@ -95,12 +96,19 @@ class Auctions(Check):
     def on_step(self, step: Step) -> None:
         self._require_trades_as_announced(step.events)
         for listing in self.listings(step):
-            if listing.phase in CALL_PHASES:
+            if listing.phase in CALL_PHASES and not self._hides_stops(listing):
                 symbol, orders = listing.instrument.symbol, booked(listing, "buy") + booked(listing, "sell")
                 counted = whole = [Interest(order.side, order.price, order.remaining) for order in orders]
                 if self.order_rules(symbol).published_tov == "displayed":
                     counted = [Interest(order.side, order.price, order.shown) for order in orders]
                 _require_most_volume(symbol, whole, counted, listing.session.top, listing.session.tov or 0)
+
+    def _hides_stops(self, listing: ListingState) -> bool:
+        """A stop that the TOP reaches may count without showing. Such a call is checked when it uncrosses."""
+        top, hidden = listing.session.top, [order for order in listing.orders if order.place == "stops"]
+        if top is None or not self.order_rules(listing.instrument.symbol).stops_in_calls:
+            return False
+        return any(reaches(order.side, top, order.stop_price or 0) for order in hidden)
 
     def _require_trades_as_announced(self, events: list[Event]) -> None:
         auction, left = None, 0

@@ -97,6 +97,9 @@ class Cancellations(Check):
     def _request(self, event: CancellationRequested) -> None:
         trades = [trade for trade in self._valid[event.instrument] if trade.trade >= event.first_trade]
         trades = trades[:1] if trades and trades[0].negotiated else [each for each in trades if not each.negotiated]
+        rules = self.segment(event.instrument).cancellation or self.picture.market.rulebook.cancellation
+        if rules is not None and rules.scope == "auction":  # what followed the auction may stand
+            trades = [trade for trade in trades if trade.trade <= event.last_trade or trade.aggressor is None]
         if not trades or (trades[0].trade, trades[-1].trade) != (event.first_trade, event.last_trade):
             raise Broken(f"trades {event.first_trade} to {event.last_trade} are not the latest valid ones")
         if not any(event.number in (trade.buy_number, trade.sell_number) for trade in trades):

@@ -6,6 +6,7 @@ from replay.blotter import Ticket
 from replay.simulation.checks.base import MATCHING_PHASES, NEGOTIATED_TYPES, Broken, Check, Step
 from venue.commands import ExtendCalendar, Timer
 from venue.events import DayStarted, Event, Expired, SessionClosed
+from venue.state import OrderState
 from venue.units import NEVER, date_of
 
 _NEVER_RESTING: Final = ("fak", "fok", "vfa", "vfc")  # in continuous trading
@@ -43,12 +44,18 @@ class Validities(Check):
                 expired = listing.session.is_open and self._last_day(ticket) < step.after.day
                 if expired or (ticket.expires_at or NEVER) <= timed_out:
                     raise Broken(f"order {order.number} is open after its time")
-                if order.validity in _NEVER_RESTING and order.place == "book" and listing.phase in MATCHING_PHASES:
+                rests = order.place == "book" and listing.phase in MATCHING_PHASES
+                if rests and order.validity in _NEVER_RESTING and not self._awaits_first_trade(order, ticket):
                     raise Broken(f"order {order.number}, valid {order.validity}, rests while {listing.phase}")
 
+    def _awaits_first_trade(self, order: OrderState, ticket: Ticket) -> bool:
+        outlasts_auction = self.order_rules(ticket.instrument).fill_and_kill_until == "next_day"
+        return outlasts_auction and order.validity == "fak" and order.remaining == order.quantity
+
     def _may_last_overnight(self, ticket: Ticket) -> bool:
-        """Where a call takes fill-and-kill orders, they wait for its auction."""
-        return ticket.validity in ("gtd", "gtc") or (ticket.validity == "fak" and ticket.shown > 0)
+        """Where a call takes fill-and-kill orders, they wait for its auction, and a stop for its price."""
+        waits = ticket.shown > 0 or ticket.stop_price is not None
+        return ticket.validity in ("gtd", "gtc") or (ticket.validity == "fak" and waits)
 
     def _last_day(self, ticket: Ticket) -> int:
         if not self._may_last_overnight(ticket):
