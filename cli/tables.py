@@ -10,17 +10,17 @@ from typing import Any, Final, NamedTuple
 from cli.terminal import safe
 
 SAMPLE_ROWS: Final = 500
-_WIDTH: Final = 100
+WIDTH: Final = 100
 _MIN_WRAPPED_WIDTH: Final = 20
 _GAP: Final = "  "
-_DATED: Final = ("at", "day")
-_SUMS: Final = ("volume", "turnover", "amount")  # long enough to need their thousands marked
+_DATES: Final = ("day", "date")
+_SUMS: Final = ("volume", "turnover", "amount", "block_volume", "block_turnover")  # their thousands are marked
 
 
 class Column(NamedTuple):
     """`field` may join several, as "buy_member/buy_order" does.
 
-    The date in "at" or "day" goes on a line of its own when it changes, which leaves the time or no column at all.
+    The date in "at", "day" or "date" goes on a line of its own when it changes, which leaves the time or no column.
     """
 
     field: str
@@ -34,8 +34,8 @@ def table(rows: Iterable[Any], columns: Sequence[Column]) -> Iterator[str]:
     if not sample:
         yield "(none)"
         return
-    dated = next((column.field for column in columns if column.field in _DATED), None)
-    columns = [column for column in columns if column.field != "day"]
+    dated = next((column.field for column in columns if column.field in ("at", *_DATES)), None)
+    columns = [column for column in columns if column.field not in _DATES]
     layout = _Layout(columns, sample)
     yield from layout.lines([[column.heading] for column in columns])
     day = None
@@ -51,7 +51,7 @@ class _Layout:
         self._columns = columns
         self._places = [0] * len(columns)  # the decimals that each column has needed so far
         self._widths = [len(column.heading) for column in columns]
-        self._page = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH
+        self._page = shutil.get_terminal_size().columns if sys.stdout.isatty() else WIDTH
         for row in sample + sample:  # once for the decimals, and once for the widths that they lead to
             self._widen(self.cells(row))
 

@@ -1,6 +1,7 @@
 """The commands that show what a journal holds."""
 
 from itertools import chain, islice
+from textwrap import wrap
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -22,7 +23,8 @@ from cli.options import (
     stretch,
 )
 from cli.output import Format, print_rows
-from cli.tables import SAMPLE_ROWS
+from cli.tables import SAMPLE_ROWS, WIDTH
+from cli.terminal import say
 from replay import Replay
 from replay.projections import book as book_view
 from replay.projections import history as history_view
@@ -34,6 +36,7 @@ from replay.projections import summary as summary_view
 from replay.projections import top as top_view
 from replay.projections import trades as trades_view
 from replay.scope import Scope
+from venue import Market
 from venue.units import NEVER
 
 SUMMARY_COLUMNS = (
@@ -119,7 +122,7 @@ def status(
         prices = "reference_price:reference lower_collar:lower upper_collar:upper last_price:last opening_price:open"
         print_rows(status_view.StatusRow, rows, form, f"instrument:symbol phase {prices} closing_price:close top tov")
         if form is Format.TABLE:
-            _print_more_status(rows)
+            _print_more_status(rows, journal.market.rulebook.currency)
 
 
 def top(
@@ -143,11 +146,9 @@ def notes(
 ) -> None:
     """Contract notes, one for each side of a trade."""
     with reading(path) as journal:
-        rows = notes_view.notes(journal, select(journal, at, day, instrument, member))
-        columns = (
-            "trade at:time member/order:order side instrument:symbol quantity:qty price amount settlement_date:settles"
-        )
-        print_rows(notes_view.NoteRow, rows, form, f"{columns} status")
+        scope = select(journal, at, day, instrument, member)
+        columns = _note_columns(journal.market, scope) if form is Format.TABLE else ""
+        print_rows(notes_view.NoteRow, notes_view.notes(journal, scope), form, columns)
 
 
 def summary(
@@ -160,8 +161,13 @@ def summary(
 ) -> None:
     """Open, high, low, close, VWAP and turnover, by day and instrument."""
     with reading(path) as journal:
-        rows = summary_view.summary(journal, select(journal, at, day, instrument, member))
+        scope = select(journal, at, day, instrument, member)
+        if form is not Format.TABLE:
+            print_rows(summary_view.SummaryRow, summary_view.summary(journal, scope), form, "")
+            return
+        rows = list(summary_view.summary(journal, scope))
         print_rows(summary_view.SummaryRow, rows, form, SUMMARY_COLUMNS)
+        _print_more_summary(rows, journal.market)
 
 
 def history(
@@ -204,13 +210,14 @@ def log(
             print_rows(log_view.LogRow, rows, form, "")
 
 
-def _print_more_status(rows: list[status_view.StatusRow]) -> None:
+def _print_more_status(rows: list[status_view.StatusRow], usual_currency: str) -> None:
     """What only some rulebooks have goes in a table of its own, since the first one fills the page."""
     groups: dict[str, list[object]] = {
         "dynamic_lower_collar:dynamic_lower dynamic_upper_collar:dynamic_upper": [
             row.dynamic_upper_collar for row in rows
         ],
         _BEST_COLUMNS: [row.bid_quantity or row.ask_quantity for row in rows],
+        "currency:ccy": [row.currency != usual_currency for row in rows],
         "marks": [row.marks for row in rows],
     }
     columns = [names for names, cells in groups.items() if any(cells)]
@@ -218,6 +225,29 @@ def _print_more_status(rows: list[status_view.StatusRow]) -> None:
         print()
         shown = [row for row, *cells in zip(rows, *groups.values(), strict=True) if any(cells)]
         print_rows(status_view.StatusRow, shown, Format.TABLE, " ".join(["instrument:symbol", *columns]))
+
+
+def _print_more_summary(rows: list[summary_view.SummaryRow], market: Market) -> None:
+    if negotiated := [row for row in rows if row.block_volume]:
+        print()
+        columns = "day instrument:symbol block_volume block_turnover"
+        print_rows(summary_view.SummaryRow, negotiated, Format.TABLE, columns)
+    usual, shown = market.rulebook.currency, {row.instrument for row in rows}
+    foreign = [each for each in market.instruments if each.symbol in shown and each.currency not in (None, usual)]
+    if foreign:
+        exceptions = ", ".join(f"{each.symbol} ({each.currency})" for each in foreign)
+        say("", *wrap(f"Turnover is in {usual}, except for {exceptions}.", WIDTH))
+
+
+def _note_columns(market: Market, scope: Scope) -> str:
+    """Interest and currency take the place of the time, which a note need not have (GPW Division IV § 101(2))."""
+    listed = [each for each in market.instruments if scope.instrument in (None, each.symbol)]
+    interest = "interest" * any(each.par_value is not None and each.bears_interest for each in listed)
+    currency = "currency:ccy" * any(each.currency not in (None, market.rulebook.currency) for each in listed)
+    return (
+        f"trade {'date' if interest or currency else 'at:time'} member/order:order side instrument:symbol quantity:qty "
+        f"price {interest} amount {currency} settlement_date:settles status"
+    )
 
 
 def _whole_lives(journal: Replay, scope: Scope, at: str | None, day: str | None) -> Scope:

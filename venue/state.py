@@ -120,6 +120,7 @@ class Session(Struct):
     former_collars: Collars | None = None  # those before the chairman's change, until a trade passes one
     non_transactional: bool = False  # the closing price is one of the collars
     trades_before_auction: int = 0
+    contract_ratio: tuple[int, int] = (1, 1)  # by which corporate actions have enlarged it since it last opened
 
 
 class Print(Struct, array_like=True, gc=False):

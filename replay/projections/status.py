@@ -28,6 +28,7 @@ class StatusRow(Row):
     bid_quantity: int | None
     ask: Decimal | None
     ask_quantity: int | None
+    currency: str
 
 
 def status(picture: Picture, scope: Scope) -> Iterator[StatusRow]:
@@ -40,4 +41,5 @@ def status(picture: Picture, scope: Scope) -> Iterator[StatusRow]:
                 decimal(now.top), now.tov, decimal(now.dynamic.lower), decimal(now.dynamic.upper),
                 now.terms.segment, decimal(now.terms.multiplier), " ".join(now.marks + now.designations),
                 decimal(best.bid), best.bid_quantity, decimal(best.ask), best.ask_quantity,
+                now.terms.currency or picture.market.rulebook.currency,
             )  # fmt: skip

@@ -18,8 +18,8 @@ instruments = [
 INDEX_FUTURE = "index-future --index 2400 --days 73 --rate 7 --dividend-yield 2%"
 
 
-def run(folder, commands):
-    (folder / "market.toml").write_text(MARKET)
+def run(folder, commands, market=MARKET):
+    (folder / "market.toml").write_text(market)
     succeed("run", folder / "journal", "-", "--market", folder / "market.toml", stdin=commands)
     return folder / "journal"
 
@@ -84,3 +84,31 @@ def test_the_tables_show_marks_dynamic_collars_and_the_best_prices(tmp_path):
     ]
     assert top[-1].split()[2:] == ["-", "-", "30", "97.00", "99.50", "20"]
     assert max(map(len, status + top)) <= 100
+
+
+def test_the_tables_show_currency_interest_and_block_volume(tmp_path):
+    bond = '{ symbol = "EIB0931", segment = "debt", reference_price = "100", par_value = "1000", currency = "EUR" },'
+    lines = [
+        """09:00 interest_table instrument=EIB0931 first_day=2026-03-04 interest='["12.33"]'""",
+        "10:00 sell a 4000 @101.25 instrument=EIB0931",
+        "10:00 buy b 4000 @101.25 instrument=EIB0931",
+        "11:00 buy a 2000 @99 type=block counterparty=B",
+        "11:00 sell b 2000 @99 type=block counterparty=A",
+    ]
+    commands = "".join(json.dumps(command_row(line, "ACME")) + "\n" for line in lines)
+    journal = run(tmp_path, commands, MARKET.replace("instruments = [", f"instruments = [{bond}"))
+    notes, summary, status = (succeed(view, journal).lines for view in ("notes", "summary", "status"))
+    assert [" ".join(line.split()) for line in notes[:3] + summary[-6:]] == [
+        "trade order side symbol qty price interest amount ccy settles status",
+        "-- 2026-03-02",
+        "1 B/b buy EIB0931 4000 101.25 12.33 4,099,320.00 EUR 2026-03-04 valid",  # 4,000 x (1,012.50 + 12.33)
+        "",
+        "symbol block_volume block_turnover",
+        "-- 2026-03-02",
+        "ACME 2,000 198,000.00",
+        "",
+        "Turnover is in PLN, except for EIB0931 (EUR).",
+    ]
+    assert "EIB0931 99.25 103.25 EUR" in [" ".join(line.split()) for line in status]
+    assert "time" in succeed("notes", journal, "--instrument", "ACME").lines[0]
+    assert max(map(len, notes + summary + status)) <= 100

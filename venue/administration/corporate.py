@@ -15,7 +15,7 @@ from venue.floor import Floor, Refusal
 from venue.listing import Listing
 from venue.orderbook import chairman, overnight, redefining
 from venue.state import Action
-from venue.units import ONE, divide_half_up
+from venue.units import MAX_QUANTITY, ONE, divide_half_up
 
 Ratio = tuple[int, int]
 
@@ -31,6 +31,7 @@ _MARKS: Final = {
 }
 _UNAPPLIED_SPLIT: Final = "23"  # Division VII § 3(1)(23)
 _MULTIPLIER_STEP: Final = ONE // 100
+_RATIO_BITS: Final = 62
 
 
 def announce(directory: Directory, command: CorporateAction) -> Refusal | None:
@@ -112,6 +113,8 @@ def _adjust_share(directory: Directory, share: Listing, terms: CorporateAction, 
         session.unapplied_split = terms.old_shares or 1, terms.new_shares or 1
         _designate(share, _UNAPPLIED_SPLIT, True)
     else:
+        if terms.kind in ("split", "reverse_split") and numerator:
+            _recount(share, (last_price * denominator, numerator))
         _set_reference(share, limits.rounded(numerator, denominator), "corporate_action")
         _mark(
             share, [*session.marks, _MARKS[terms.kind]] if terms.kind in _MARKS else session.marks, "corporate_action"
@@ -138,6 +141,14 @@ def _theoretical(terms: CorporateAction, last: int) -> Ratio:
     return last * old, old + new  # § 135(2), § 147(1)
 
 
+def _recount(share: Listing, ratio: Ratio) -> None:
+    """§ 121(2): the number of shares in trading changes with their par value, and so does the largest order."""
+    issued = share.instrument.issued
+    if issued is not None:
+        issued = min(max(issued * ratio[0] // ratio[1], 1), MAX_QUANTITY)
+        redefining.take_terms(share, replace(share.instrument, issued=issued), keep_orders=True)
+
+
 def _move_to_one_auction(share: Listing, listed_on: int | None) -> None:
     """§ 149a(1): until the bonus shares are listed, that day included."""
     rules, session = share.floor.market.rulebook.corporate_actions, share.session
@@ -161,7 +172,15 @@ def _adjust_contract(contract: Listing, ratio: Ratio | None) -> None:
             divide_half_up((instrument.multiplier or 0) * ratio[0], ratio[1] * _MULTIPLIER_STEP) * _MULTIPLIER_STEP
         )
         redefining.take_terms(contract, instrument.with_multiplier(max(multiplier, _MULTIPLIER_STEP)), keep_orders=True)
+    earlier = contract.session.contract_ratio
+    contract.session.contract_ratio = _reduced(earlier[0] * ratio[0], earlier[1] * ratio[1])
     _set_reference(contract, contract.limits.rounded(reference * ratio[1], ratio[0]), "contract_adjusted")
+
+
+def _reduced(numerator: int, denominator: int) -> Ratio:
+    """Within what a snapshot can hold, however many actions meet."""
+    excess = max(max(numerator, denominator).bit_length() - _RATIO_BITS, 0)
+    return max(numerator >> excess, 1), max(denominator >> excess, 1)
 
 
 def _set_reference(listing: Listing, price: int, reason: str) -> None:

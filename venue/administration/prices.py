@@ -22,7 +22,9 @@ def note_reference(listing: Listing, command: ReferencePrice) -> Refusal | None:
     elif session.settled or (source == "last_close" and session.ever_traded):
         return Refusal("reference_not_used")
     session.collars_ready = False
-    _note(listing, listing.limits.rounded(command.price), f"{command.kind}_price")
+    # § 91(1): the last session's price, if it comes once the contract has been changed, is changed with it.
+    larger, smaller = session.contract_ratio
+    _note(listing, listing.limits.rounded(command.price * smaller, larger), f"{command.kind}_price")
     return None
 
 

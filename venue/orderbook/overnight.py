@@ -25,6 +25,7 @@ def open_session(listing: Listing) -> None:
     session.collars_ready = session.opened_by_auction = session.closing = session.non_transactional = False
     session.static_tally, session.dynamic_tally = Tally(), Tally()
     session.closing_price = session.auction_price = session.given_reference = session.former_collars = None
+    session.contract_ratio = 1, 1
     listing.opening_price = listing.last_price = None
     listing.reset_dynamic()
     listing.tape = Tape()
