@@ -4,6 +4,14 @@ from replay.simulation.scene import Scene
 from venue.units import MINUTE_NS
 
 
+def has_orders(scene: Scene) -> bool:
+    return bool(scene.listing.orders)
+
+
+def has_contracts(scene: Scene) -> bool:
+    return any(instrument.underlying == scene.symbol for instrument in scene.state.market.instruments)
+
+
 def crowded(scene: Scene) -> bool:
     return len(scene.listing.orders) > scene.habits.max_orders
 
@@ -56,7 +64,7 @@ def offer_unscheduled(scene: Scene) -> bool:
 
 def offer_open(scene: Scene) -> bool:
     offer = scene.listing.session.offer
-    return offer is not None and offer.opens <= scene.at and sum(o.type == "tender" for o in scene.listing.orders) < 2
+    return offer is not None and offer.opens <= scene.at and sum(o.type == "tender" for o in scene.listing.orders) < 3
 
 
 def member_removed(scene: Scene) -> bool:

@@ -24,6 +24,9 @@ def draw_market(dice: Dice, rulebook: Rulebook, seed: int, instruments: int) -> 
     segments = [dice.pick(sorted(rulebook.segments)) for _ in range(instruments)]
     if dice.chance(30):  # a rulebook lists many rare segments, and its first are the common ones
         segments[0] = dice.pick(list(rulebook.segments)[:3])
+    contracts = [name for name, segment in rulebook.segments.items() if segment.follows_underlying]
+    if contracts and instruments > 1 and dice.chance(50):  # a share and its futures
+        segments[:2] = next(iter(rulebook.segments)), dice.pick(contracts)
     members = tuple(draw_member(dice, code) for code in MEMBERS[: dice.between(1, len(MEMBERS) - 1)])
     listed = zip(SYMBOLS[:instruments], segments, strict=True)
     return Market(
@@ -64,7 +67,7 @@ def draw_instrument(dice: Dice, rulebook: Rulebook, symbol: str, segment: str) -
         multiplier=10 * ONE if valuation in ("multiplier", "strike") else None,
         strike=100 * ONE if valuation == "strike" else None,
         underlying=SYMBOLS[0] if symbol != SYMBOLS[0] and rulebook.segments[segment].follows_underlying else None,
-        market_makers=MEMBERS[: dice.between(0, 2)],
+        market_makers=MEMBERS[: dice.pick((0, 1, 1, 2))],
     )
     if dice.chance(25):
         instrument = replace(instrument, tick=price(dice.pick(FLAT_TICKS)))
@@ -81,7 +84,7 @@ def cut_down(rulebook: Rulebook, segments: Iterable[str]) -> Rulebook:
         names.add(rulebook.corporate_actions.diluted_segment)
     while debuts := {debut for name in names if (debut := rulebook.segments[name].debut)} - names:
         names |= debuts
-    return replace(rulebook, segments={name: rulebook.segments[name] for name in sorted(names)})
+    return replace(rulebook, segments={name: each for name, each in rulebook.segments.items() if name in names})
 
 
 def tightened(dice: Dice, rulebook: Rulebook) -> Rulebook:

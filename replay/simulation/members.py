@@ -24,7 +24,8 @@ from venue.units import MAX_QUANTITY, SECOND_NS
 def submit(scene: Scene) -> Submit:
     dice = scene.dice
     side = dice.pick(SIDES)
-    kind, validity = _combination(scene)
+    member = scene.member()
+    kind, validity = _combination(scene, member)
     terms = _size(scene, kind)
     terms |= _prices(scene, terms["type"], side) | _expiry(scene, validity)
     if dice.chance(10):
@@ -32,7 +33,7 @@ def submit(scene: Scene) -> Submit:
     if dice.chance(4):
         terms["self_trade_prevention"] = dice.pick(get_args(Prevention))
     terms["confirmed"] = scene.orders.confirmation and dice.chance(80)
-    return Submit(scene.at, scene.member(), scene.order_id(), scene.symbol, side, validity=validity, **terms)
+    return Submit(scene.at, member, scene.order_id(), scene.symbol, side, validity=validity, **terms)
 
 
 def confirm_remainder(scene: Scene) -> Submit:
@@ -143,12 +144,13 @@ def _size(scene: Scene, kind: str) -> dict[str, Any]:
     return {"type": kind, "quantity": scene.quantity()}
 
 
-def _combination(scene: Scene) -> tuple[str, Validity]:
+def _combination(scene: Scene, member: str) -> tuple[str, Validity]:
     """From the rulebook's table for the phase. Plain limit orders come more often, as they make the book."""
     dice, orders, shunned = scene.dice, scene.orders, scene.habits.shunned
     table = (scene.listing.phase not in MATCHING_PHASES and orders.call) or orders.continuous
-    if orders.others is not None:
-        table = dice.pick((orders.others, orders.makers or table))
+    role = orders.makers if member in scene.listing.instrument.market_makers else orders.others
+    if role is not None and dice.chance(90):
+        table = role
     kinds = [kind for kind in sorted(table) if kind not in shunned and (kind != "iceberg" or scene.has_icebergs)]
     kind = "limit" if not kinds or dice.chance(45) else dice.pick(kinds)
     validities = [validity for validity in table.get(kind, ()) if validity not in shunned]

@@ -4,6 +4,7 @@ Each seed leaves some kinds out and overdoes others (swarm testing). An even mix
 without cancels, or a halt run with no chairman.
 """
 
+from collections import Counter
 from typing import Final, get_args
 
 from replay.demo.dice import Dice
@@ -18,6 +19,9 @@ from venue.terms import OrderType, Validity
 # Only the sequencer issues these, so the simulator's own are all out of place.
 STRAYS: Final = (SetUp, ExtendCalendar, Timer)
 
+_URGE: Final = 5
+_URGED_TIMES: Final = 2
+
 
 class Mix:
     """A `busy` one is nearly all orders that trade, for what only a long day of trading brings about."""
@@ -27,6 +31,7 @@ class Mix:
         self._habits = _busy_habits() if busy else _draw_habits(dice)
         self._spoiled_percent = 0 if busy else dice.pick((0, 3, 10, 30))
         self._busy = busy
+        self._sent: Counter[object] = Counter()  # by generator, when the situation called for it
         self._kinds: dict[str, list[Kind]] = {}  # by way, drawn on first use, so that a new way deals no seed anew
 
     def next_command(self, state: VenueState, at: int) -> Command:
@@ -45,13 +50,19 @@ class Mix:
         if way not in self._kinds:
             self._kinds[way] = [_swarmed(self._dice, kind, self._busy) for kind in (*WAYS[way].kinds, *COMMON_KINDS)]
         kinds = self._kinds[way]
-        weights = [kind.weight + kind.cued_weight * bool(kind.cue(scene)) for kind in kinds]
+        cued = [kind.cued_weight * bool(kind.cue(scene)) for kind in kinds]
+        weights = [kind.weight + self._urged(kind, extra) for kind, extra in zip(kinds, cued, strict=True)]
         draw = self._dice.between(1, sum(weights))
-        for kind, weight in zip(kinds, weights, strict=True):
+        for kind, weight, extra in zip(kinds, weights, cued, strict=True):
             draw -= weight
             if draw <= 0:
+                self._sent[kind.generate] += bool(extra)
                 return kind
         raise AssertionError("the draw is at most the sum of the weights")
+
+    def _urged(self, kind: Kind, cued_weight: int) -> int:
+        """So that even a short run answers each situation that it meets."""
+        return cued_weight * _URGE if cued_weight and self._sent[kind.generate] < _URGED_TIMES else cued_weight
 
 
 def _swarmed(dice: Dice, kind: Kind, busy: bool) -> Kind:

@@ -70,7 +70,8 @@ def request_correction(scene: Scene) -> RequestCorrection:
     if not scene.listing.deals.trades:
         return RequestCorrection(scene.at, scene.member(), scene.symbol, 1)
     trade = scene.listing.deals.trades[-1].trade
-    member = scene.dice.pick((trade.buy_member, trade.sell_member))
+    correction, parties = scene.listing.deals.trades[-1].correction, (trade.buy_member, trade.sell_member)
+    member = scene.dice.pick([each for each in parties if correction and each not in correction.asked] or parties)
     price = _price(scene) if scene.dice.chance(15) else None
     return RequestCorrection(scene.at, member, scene.symbol, trade.trade, price=price)
 
@@ -96,9 +97,8 @@ def enter_correction(scene: Scene) -> Submit:
 
 
 def request_quote(scene: Scene) -> RequestQuote:
-    return RequestQuote(
-        scene.at, scene.member(), scene.symbol, **scene.maybe(quantity=scene.quantity(), to=scene.member())
-    )
+    makers = scene.listing.instrument.market_makers if scene.segment.quote_requests == "to_a_maker" else ()
+    return RequestQuote(scene.at, scene.member(), scene.symbol, scene.quantity(), makers[0] if makers else None)
 
 
 def announce_offer(scene: Scene) -> AnnounceOffer:
@@ -110,7 +110,8 @@ def announce_offer(scene: Scene) -> AnnounceOffer:
 def schedule_offer(scene: Scene) -> OfferSchedule:
     offer = scene.listing.session.offer
     terms = offer.terms if offer else announce_offer(scene)
-    lines = tuple((scene.member(), side, 1, terms.quantity) for side in SIDES)
+    shares = (scene.dice.pick((terms.quantity, terms.quantity, scene.quantity())) for _ in SIDES)
+    lines = tuple((scene.member(), side, 1, share) for side, share in zip(SIDES, shares, strict=True))
     return OfferSchedule(scene.at, terms.member, scene.symbol, lines)
 
 

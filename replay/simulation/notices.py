@@ -16,7 +16,7 @@ def reference_price(scene: Scene) -> ReferencePrice:
 def interest_table(scene: Scene) -> InterestTable:
     days = range(scene.dice.between(1, 12))
     ratios = scene.maybe(index_ratios=tuple(ONE + 100 * day for day in days))
-    return InterestTable(scene.at, scene.symbol, scene.day_ahead(2), tuple(day * ONE // 7 for day in days), **ratios)
+    return InterestTable(scene.at, scene.symbol, scene.day_ahead(3), tuple(day * ONE // 7 for day in days), **ratios)
 
 
 def exchange_rate(scene: Scene) -> ExchangeRate:
@@ -31,6 +31,7 @@ def corporate_action(scene: Scene) -> CorporateAction:
         ratio=dice.between(ONE // 2, ONE),
         listed_on=scene.day_ahead(8),
     )
+    terms.setdefault("amount", scene.last_price // 50)
     terms |= {"old_shares": dice.pick((1, 2, 10)), "new_shares": dice.pick((1, 3, 100))}
     return CorporateAction(scene.at, scene.symbol, dice.pick(get_args(ActionKind)), scene.day_ahead(4) + 1, **terms)
 

@@ -35,6 +35,10 @@ def change_phase(scene: Scene) -> ChangePhase:
     return ChangePhase(scene.at, scene.symbol, phase, until, orders, by="chair", reason="a drill")
 
 
+def suspend_underlying(scene: Scene) -> ChangePhase:
+    return ChangePhase(scene.at, scene.symbol, "suspended", scene.soon())
+
+
 def change_collars(scene: Scene) -> ChangeCollars:
     return ChangeCollars(scene.at, scene.symbol, abolish=scene.dice.chance(15), **_collars(scene))
 
@@ -50,14 +54,16 @@ def decide_halt(scene: Scene) -> HaltDecision:
             scene.at, scene.symbol, "resume", None, min(top, scene.last_price), max(top, scene.last_price)
         )
     if top is not None and dice.chance(40):
-        return HaltDecision(scene.at, scene.symbol, "resume", reference_price=top)
+        collars = scene.listing.collars
+        reference = dice.pick((top, collars.upper if top > scene.last_price else collars.lower))
+        return HaltDecision(scene.at, scene.symbol, "resume", reference_price=reference)
     return HaltDecision(scene.at, scene.symbol, "resume", **_collars(scene))
 
 
 def extend_consent(scene: Scene) -> ExtendConsent:
     request = scene.listing.tape.request
-    ahead_ns = max(request.consent_until - scene.at, 0) if request else 0
-    return ExtendConsent(scene.at, scene.symbol, scene.soon() + ahead_ns)
+    until = request.consent_until + scene.dice.between(0, 20) * MINUTE_NS if request else scene.soon()
+    return ExtendConsent(scene.at, scene.symbol, until)
 
 
 def decide_cancellation(scene: Scene) -> CancellationDecision:

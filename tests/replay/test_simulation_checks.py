@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from replay.simulation.audit import CHECKS, Audit, Violation
 from replay.simulation.checks import GENERAL_CHECKS, ORDER_BOOK_CHECKS, Step
-from replay.simulation.checks.prices import Auctions, Stops, TradePrices, TradingPhases, Uncrossing
+from replay.simulation.checks.conditions import Deals, Minimums, Pegs, SelfTrades, Standing
+from replay.simulation.checks.prices import Auctions, DynamicCollars, Stops, TradePrices, TradingPhases, Uncrossing
 from replay.simulation.checks.priority import Priority
 from replay.simulation.checks.quantities import Cancellations, Conservation, Immediacy
 from replay.simulation.checks.records import Agreement, Rejections, Storage, Wording
@@ -18,7 +19,18 @@ from replay.simulation.states import States
 from venue import Instrument, Market, Member, Venue, load_rulebook, price
 from venue import events as e
 from venue.codec import encode
-from venue.commands import Cancel, CancellationDecision, Clock, Modify, RequestCancellation, Submit, Timer
+from venue.commands import (
+    Cancel,
+    CancellationDecision,
+    Clock,
+    Deal,
+    Modify,
+    RemoveMember,
+    RequestCancellation,
+    Submit,
+    SuspendMember,
+    Timer,
+)
 from venue.snapshot import decode_state
 from venue.units import SECOND_NS
 
@@ -39,8 +51,15 @@ def order(side, id, quantity, limit, time="10:00", **terms):
     return Submit(at(time), member, id, "ACME", side, quantity, limit and price(str(limit)), **terms)
 
 
+def under(name, segment="shares"):
+    """Put first in a list of commands, for another market than the usual one."""
+    instruments = (replace(MARKET.instruments[0], segment=segment),)
+    return replace(MARKET, rulebook=load_rulebook(name), instruments=instruments)
+
+
 def steps_of(commands):
-    driver, venue = Driver(MARKET), Venue()
+    market, *commands = commands if isinstance(commands[0], Market) else (MARKET, *commands)
+    driver, venue = Driver(market), Venue()
     for command in commands:
         driver.send(command)
     steps = []
@@ -81,6 +100,23 @@ ERROR = [
 ]
 REQUEST = [*ERROR, RequestCancellation(at("10:01"), "A", "x")]
 UNDOING = [*REQUEST, CancellationDecision(at("10:02"), "ACME", "cancel", "board")]
+PEGGED = [under("globalconnect-2025"), *SPREAD, order("buy", "peg", 5, None, type="peg")]
+MINIMUM = [under("globalconnect-2025"), *QUEUE, order("buy", "b", 30, 101, min_quantity=20)]
+SWEEP = [under("gpw-wats"), *QUEUE, order("buy", "b", 30, 102)]
+AT_LAST = [
+    under("gpw-wats"),
+    *(order(side, side, 10, 100, "16:55") for side in ("buy", "sell")),
+    order("buy", "b", 10, 101, "17:02"),
+    order("sell", "s", 10, 99, "17:02"),
+]
+OWN = [*QUEUE, replace(order("buy", "b", 5, 101), member="B")]
+BLOCK = [
+    under("gpw-wats"),
+    order("buy", "b", 10_000, 100, type="block", deal=Deal("B")),
+    order("sell", "s", 10_000, 100, type="block", deal=Deal("A")),
+]
+BAN = [SuspendMember(at("09:59"), "A"), order("sell", "s", 10, 101)]
+REMOVAL = [*SPREAD, RemoveMember(at("10:00"), "A")]
 
 
 # A doctor changes one step: the last that has an event of its kind, or else the very last.
@@ -157,6 +193,11 @@ def overstaying(steps):
     listing(steps[-1]).orders = step.before.listings[0].orders
 
 
+def collars_move_early(found):
+    moved = next(each for each in found if type(each) is e.DynamicCollarsSet)
+    return [*found[:2], moved, *found[2:]]
+
+
 SECOND = {"sell_number": 2, "sell_order": "second"}
 
 CASES = [
@@ -173,6 +214,17 @@ CASES = [
     (TradePrices, LIFT, event(e.Traded, price=price("101.5")), "off the tick"),
     (TradePrices, LIFT, event(e.CollarsSet, upper_collar=price("100")), "beyond a collar"),
     (TradePrices, LIFT, event(e.CollarsSet, lower_collar=price("102")), "beyond a collar"),
+    (TradePrices, AT_LAST, event(e.Traded, price=price("101")), "not at the last price"),
+    (DynamicCollars, SWEEP, events(e.Traded, collars_move_early), "between two trades of order 4"),
+    (DynamicCollars, SWEEP, state(listing, last_price=price("101")), "not around its last price"),
+    (Pegs, PEGGED, state(held(3), price=price("98")), "has not followed"),
+    (Pegs, PEGGED, state(listing, orders=lambda orders: orders[1:]), "nothing to follow"),
+    (Minimums, MINIMUM, command(-1, min_quantity=21), "stands with 20 of its minimum of 21"),
+    (SelfTrades, OWN, command(-1, self_trade_prevention="cancel_both"), "another of its member's"),
+    (Deals, BLOCK, event(e.Traded, price=price("101")), "kind and price"),
+    (Deals, BLOCK, command(0, deal=Deal("A")), "not what order 1 asked for"),
+    (Standing, BAN, command(0, member="A"), "order 1 of A is accepted"),
+    (Standing, REMOVAL, without(e.Expired), "A is removed"),
     (TradingPhases, LIFT, event(e.PhaseChanged, phase="halted"), "made while ACME is halted"),
     (TradingPhases, OPENING, without(e.PhaseChanged), "no call is ending"),
     (Auctions, CALL, state(lambda step: listing(step).session, tov=9), "names a volume of 9"),
@@ -206,14 +258,19 @@ CASES = [
     (Rejections, REFUSAL, state(held(1), remaining=9), "changed the state's listings"),
     (Rejections, REFUSAL, state(machine, priorities=lambda count: count + 1), "changed the state's priorities"),
     (Rejections, REFUSAL, events(e.Rejected, lambda found: [*found, e.Cancelled(1, 10)]), "has other events"),
-    (Agreement, SPREAD, without(e.Booked), "order 2: priority is 0 by the events"),
+    (Agreement, SPREAD, without(e.Booked), "order 2: book_price is None by the events"),
     (Agreement, WITHDRAWAL, without(e.Cancelled), "order 1 is open in only one"),
     (Agreement, LIFT, state(listing, last_price=price("102")), "ACME: last_price"),
     (Agreement, QUEUE, state(listing, orders=lambda orders: orders[::-1]), "queued differently"),
     (Agreement, SPREAD, state(machine, day=0), "the days differ"),
     (Agreement, LIFT, event(e.Traded, instrument="NONE"), "KeyError: 'NONE'"),
     (Validities, NIGHT, without(e.Expired), "order 1 stays open after its last session"),
-    (Validities, NIGHT, event(e.Expired, number=2), "order 2 is void before its time"),
+    (
+        Validities,
+        NIGHT,
+        events(e.Expired, lambda found: [e.Expired(2, 10, "date_reached", ""), *found]),
+        "order 2 is void before its time",
+    ),
     (Validities, TIMED, command(0, expires_at=at("11:30")), "void before its time"),
     (Validities, TIMED, overstaying, "open after its time"),
     (Validities, SPREAD, state(held(1), validity="fak"), "valid fak, rests"),

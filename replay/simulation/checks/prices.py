@@ -5,7 +5,7 @@ from typing import NamedTuple
 from replay.simulation.checks.base import CALL_PHASES, MATCHING_PHASES, Broken, Check, Step, booked, reaches
 from venue import price_text
 from venue.events import Event, PhaseChanged, Traded, Triggered, Uncrossed
-from venue.state import ListingState
+from venue.state import Collars, ListingState
 from venue.terms import Side
 
 
@@ -51,6 +51,8 @@ class TradePrices(Check):
         exempt = event.kind == "cross" and segment.crosses is not None and segment.crosses.within != "collars"
         if not exempt and not self.is_within_collars(symbol, price):
             raise Broken(f"{trade} is beyond a collar")
+        if status.phase == "trading_at_last" and status.last_price not in (None, price):
+            raise Broken(f"{trade} is not at the last price")
         if price % self._tick(symbol, price) or price < segment.min_price:
             raise Broken(f"{trade} is off the tick, or below the lowest price")
         self.seen["trade on a collar"] += price in (status.lower_collar, status.upper_collar)
@@ -64,6 +66,28 @@ class TradePrices(Check):
             return [step.tick for step in segment.ticks if step.start <= price][-1]
         rows = self.picture.market.rulebook.tick_table
         return 1 if band is None else [row for row in rows if row.start <= price][-1].ticks[band - 1]
+
+
+class DynamicCollars(Check):
+    invariant = "the dynamic collars are around the last price, and stay put while one incoming order executes"
+
+    def start(self) -> None:
+        self._incoming: dict[int, Collars] = {}  # by number, with the collars of its first trade in this step
+
+    def on_event(self, step: Step, event: Event) -> None:
+        if isinstance(event, Traded) and event.aggressor is not None:
+            number = event.buy_number if event.aggressor == "buy" else event.sell_number
+            collars = self.picture.instruments[event.instrument].dynamic
+            if self._incoming.setdefault(number, collars) != collars:
+                raise Broken(f"they move between two trades of order {number}")
+
+    def on_step(self, step: Step) -> None:
+        self._incoming.clear()
+        for listing in self.listings(step):
+            symbol, last = listing.instrument.symbol, listing.last_price
+            applies = self.segment(symbol).dynamic_collars and listing.phase == "continuous"
+            if applies and last not in (None, listing.dynamic.reference):  # GPW Division IV § 41
+                raise Broken(f"those of {symbol} are not around its last price")
 
 
 class TradingPhases(Check):
