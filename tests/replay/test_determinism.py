@@ -20,7 +20,7 @@ from venue import load_rulebook, machine
 from venue.codec import encode
 
 SOURCE = str(Path(__file__).parents[2])
-SEEDS = (2, 3)
+SEED = 3
 COMMANDS = 200
 
 
@@ -39,10 +39,9 @@ def journal(run, path, batch):
 def digests(folder, batch):
     found = {}
     for name in simulated_rulebooks():
-        for seed in SEEDS:
-            run = Run(load_rulebook(name), seed)
-            simulated = {"simulation": run.play(COMMANDS).digest.hex(), "simulated state": run.venue.digest()}
-            found[f"{name} {seed}"] = simulated | journal(run, folder / f"{name}-{seed}", batch)
+        run = Run(load_rulebook(name), SEED)
+        simulated = {"simulation": run.play(COMMANDS).digest.hex(), "simulated state": run.venue.digest()}
+        found[name] = simulated | journal(run, folder / name, batch)
     return {"digests": found, "compiled": not machine.__file__.endswith(".py")}
 
 

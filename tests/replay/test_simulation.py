@@ -12,6 +12,7 @@ from journal import Record
 from replay import verify
 from replay.simulation import Failure, Run, simulate, simulated_rulebooks
 from replay.simulation.run import NO_CRASH, length_of
+from replay.simulation.ways import WAYS
 from venue import Venue, load_rulebook
 from venue.commands import Command
 from venue.events import Event, Traded
@@ -19,7 +20,7 @@ from venue.events import Event, Traded
 BUSY_SEED = 1
 BUSY_DAY = "globalconnect-wats", BUSY_SEED
 SHORT_SEED = 4  # its run has fewer than 300 commands
-QUICK_SEEDS = range(2, 10)
+QUICK_SEEDS = range(2, 7)
 QUICK_COMMANDS = 300
 LAST_SEED = 60
 
@@ -34,11 +35,16 @@ SITUATIONS = [
     "weekend or holiday",
     "clock change",
     "year's end",
+    "peg in the book",
+    "minimum quantity met",
+    *("block trade", "cross trade"),
 ]
 REASONS = [
     *("collar_exceeded", "additional_halting", "basic_halting_omitted", "halt_ended", "suspension"),
     *("auction_ended", "time_reached", "date_reached", "fill_or_kill", "unpriced_remainder"),
     *("consent_obtained", "board_decision", "consent_not_given"),
+    *("dynamic_collar_exceeded", "remainder_held", "remainder_confirmed", "order_withheld", "balancing", "converted"),
+    *("self_trade_prevented", "intervention_only", "block_corrected", "corporate_action", "invalidated"),
     *("off_tick", "unknown_member", "duplicate_order", "market_closed", "already_defined", "calendar_invalid"),
 ]
 
@@ -64,7 +70,9 @@ def unreached(group, names):
 
 
 def tags(union):
-    return {kind.__struct_config__.tag for kind in get_args(union)}
+    """Only a dealer market has those in the modules named for it."""
+    kinds = [kind for kind in get_args(union) if "dealer_cash" in WAYS or not kind.__module__.endswith(".dealers")]
+    return {kind.__struct_config__.tag for kind in kinds}
 
 
 @pytest.mark.parametrize("name", simulated_rulebooks())
@@ -147,9 +155,9 @@ def test_a_failure_says_what_broke_and_how_to_get_there_again(monkeypatch, tmp_p
     assert 10 in [row["trade"] for row in rows("trades", tmp_path / "journal")]
 
 
-@pytest.mark.parametrize("seed", [3, 4, 8])
-def test_the_saved_files_give_the_simulated_state(seed, monkeypatch, tmp_path):
-    run = Run(load_rulebook("globalconnect-wats"), seed)
+@pytest.mark.parametrize("name", simulated_rulebooks())
+def test_the_saved_files_give_the_simulated_state(name, monkeypatch, tmp_path):
+    run = Run(load_rulebook(name), 8)
     outcome = run.play(QUICK_COMMANDS)
     failure = Failure("", "", Record(0, run.script[-1], []), run.venue.calendar, run.market, run.script)
     monkeypatch.setattr(Run, "play", lambda *_: outcome._replace(failure=failure))

@@ -198,6 +198,7 @@ def collars_move_early(found):
     return [*found[:2], moved, *found[2:]]
 
 
+EARLY_END = e.Expired(2, 10, "date_reached", "")
 SECOND = {"sell_number": 2, "sell_order": "second"}
 
 CASES = [
@@ -268,7 +269,7 @@ CASES = [
     (
         Validities,
         NIGHT,
-        events(e.Expired, lambda found: [e.Expired(2, 10, "date_reached", ""), *found]),
+        events(e.Expired, lambda found: [EARLY_END, *found]),
         "order 2 is void before its time",
     ),
     (Validities, TIMED, command(0, expires_at=at("11:30")), "void before its time"),
