@@ -54,12 +54,12 @@ def _another(scene: Scene, kind: inspect.Type, value: Any, title: str = "") -> A
             symbol = dice.pick(scene.state.market.instruments).symbol
             return dice.pick((scene.member(), symbol, scene.order_id(), "{0}[b]", "x" * (kind.max_length or 1)))
         case inspect.IntType():
-            return _another_number(scene, kind, _typical(scene, title) if value is None else value)
+            return _another_number(scene, kind, _typical(scene, title) if value is None else value, title)
     return value
 
 
-def _another_number(scene: Scene, kind: inspect.IntType, value: int) -> int:
-    least = kind.ge or 0
+def _another_number(scene: Scene, kind: inspect.IntType, value: int, title: str) -> int:
+    least = DAY_NS if title == "instant" else kind.ge or 0
     most = _GREATEST if kind.le is None else kind.le
     number = scene.dice.pick((least, most, value, value - 1, value + 1, value // 3, value * 3, value * 1_000))
     return min(max(number, least), most)

@@ -4,10 +4,11 @@ from datetime import UTC, date, datetime
 
 import pytest
 from driver import Driver
+from msgspec.structs import replace
 
-from venue import Instrument, Market, load_rulebook
-from venue.commands import Clock
-from venue.events import DayStarted
+from venue import Instrument, Market, Member, load_rulebook, price
+from venue.commands import AdoptRulebook, Clock, Submit
+from venue.events import DayStarted, Expired
 from venue.units import SECOND_NS, day_of
 
 
@@ -30,3 +31,21 @@ def test_a_day_starts_with_its_first_instant_where_clocks_change_at_midnight(zon
     driver.send(Clock(utc(starts) + 50_000 * SECOND_NS))
     started = DayStarted(day_of(date.fromisoformat(day)))
     assert [record.command.at for record in driver.records if started in record.events] == [utc(starts)]
+
+
+def market(name):
+    instrument = Instrument("ACME", reference_price=price("100"), tick=price("1"))
+    return Market(load_rulebook(name), (Member("A"), Member("B")), (instrument,), seed=1)
+
+
+def order(time, member, side, limit, **terms):
+    return Submit(utc(time), member, side, "ACME", side, 10, price(limit), **terms)
+
+
+def test_a_rulebook_adopted_before_the_opening_ends_the_orders_that_it_would_not_have_kept():
+    driver = Driver(market("globalconnect-wats"))
+    driver.send(order("2026-03-02 10:00", "A", "buy", "99", validity="gtc"))
+    usual = driver.venue.market.rulebook
+    shorter = replace(usual, orders=replace(usual.orders, max_validity_days=1))
+    events = driver.send(AdoptRulebook(utc("2026-03-04 05:00"), shorter))
+    assert [(each.number, each.reason) for each in events if isinstance(each, Expired)] == [(1, "date_reached")]

@@ -5,7 +5,7 @@ from venue.commands import AdoptRulebook, SetUp
 from venue.directory import Directory
 from venue.events import Announced, RulebookAdopted
 from venue.floor import Refusal
-from venue.orderbook import redefining, schedule
+from venue.orderbook import overnight, redefining, schedule
 from venue.rulebooks.schema import Rulebook
 
 
@@ -32,6 +32,7 @@ def adopt(directory: Directory, command: AdoptRulebook) -> Refusal | None:
     else:
         roll_over(directory, command.rulebook)
         for listing in listings:
+            overnight.lapse_orders(listing, floor.day)  # its longest validity may be shorter
             schedule.join_day(listing)
     return None
 
