@@ -7,8 +7,8 @@ from driver import Driver
 from msgspec.structs import replace
 
 from venue import Instrument, Market, Member, load_rulebook, price
-from venue.commands import AdoptRulebook, Clock, Submit
-from venue.events import DayStarted, Expired
+from venue.commands import AdoptRulebook, ChangePhase, Clock, Submit
+from venue.events import DayStarted, Expired, Traded
 from venue.units import SECOND_NS, day_of
 
 
@@ -49,3 +49,15 @@ def test_a_rulebook_adopted_before_the_opening_ends_the_orders_that_it_would_not
     shorter = replace(usual, orders=replace(usual.orders, max_validity_days=1))
     events = driver.send(AdoptRulebook(utc("2026-03-04 05:00"), shorter))
     assert [(each.number, each.reason) for each in events if isinstance(each, Expired)] == [(1, "date_reached")]
+
+
+def test_nothing_trades_on_the_way_to_trading_at_last_that_is_left_out():
+    """GPW Division IV § 12: closed in the opening auction, the instrument has had no closing auction."""
+    driver = Driver(market("gpw-wats"))
+    driver.send(order("2026-03-02 07:40", "A", "buy", "101", validity="gtc"))
+    driver.send(order("2026-03-02 07:40", "B", "sell", "99", validity="gtc"))
+    driver.send(ChangePhase(utc("2026-03-02 07:45"), "ACME", "closed"))
+    events = driver.send(ChangePhase(utc("2026-03-02 16:02"), "ACME", "scheduled"))
+    assert not any(isinstance(each, Traded) for each in events)
+    driver.send(Clock(utc("2026-03-03 08:10")))
+    assert [each.price for record in driver.records for each in record.events if type(each) is Traded] == [price("100")]

@@ -65,6 +65,8 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         return
     if session.wanted != "closed" and not session.is_open:
         overnight.open_session(listing)
+    if session.wanted == "trading_at_last" and session.suspension is None and _has_missed_its_price(listing):
+        _prepare_trading_at_last(listing)  # it is left out, so a crossed book is not to trade on the way
     call_ends = _call_is_due(listing, reason)
     if call_ends and not listing.way.end_call(listing):
         return
@@ -79,6 +81,12 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
     if closing:
         overnight.close_session(listing)
     listing.way.follow_up(listing)
+
+
+def _has_missed_its_price(listing: Listing) -> bool:
+    """Only a closing auction could give trading at last a price, and none has or is about to."""
+    needs_auction = listing.segment.system == "continuous" and listing.segment.at_last_without_auction is None
+    return needs_auction and not listing.in_call and listing.session.auction_price is None
 
 
 def _call_is_due(listing: Listing, reason: str) -> bool:
