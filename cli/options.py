@@ -15,6 +15,7 @@ from cli.output import Format
 from cli.terminal import warn
 from journal import Damage, JournalError
 from journal.errors import MISFITS
+from journal.store import FORMAT_KEY
 from replay import Replay, verify
 from replay.scope import Scope
 from venue.units import date_of
@@ -59,8 +60,9 @@ def reading(path: Path) -> Iterator[Replay]:
         except MISFITS:
             verify(path)  # events that do not fit together may be forged ones, and this raises Damage if they are
             raise
-        if journal.store.damaged_snapshots:
-            warn(f"{path}: a damaged snapshot was passed over; venue rebuild makes it anew")
+        if journal.store.passed_over:
+            what = "snapshot" if min(journal.store.passed_over) < FORMAT_KEY else "page of the index"
+            warn(f"{path}: a damaged {what} was passed over; venue rebuild makes it anew")
 
 
 def select(

@@ -17,6 +17,7 @@ from cli.terminal import counted, progress, say, warn
 from journal import AlreadyAppended, BadCommand, Receipt, Sequencer
 from journal.database import DATA_FILE
 from journal.errors import BadTime
+from journal.intake import Checked
 from journal.timekeeping import zone_of
 from replay.progress import Progress
 from venue.commands import Command
@@ -111,7 +112,9 @@ def _sequencer(path: Path, market: Path | None) -> Sequencer:
 def _append(sequencer: Sequencer, commands: CommandFile, close: bool, check: bool) -> Receipt:
     try:
         with progress("Running") as update:
-            receipt = sequencer.append(chain.from_iterable(_watched(commands, update)), close=close, check=check)
+            receipt = sequencer.append(
+                Checked(chain.from_iterable(_watched(commands, update))), close=close, check=check
+            )
     except BadTime as error:  # the reader has checked each time against the one before it, so this is the first
         raise InputError(f"{commands.name}, line {commands.first_line}, field at: {error}") from None
     except (AlreadyAppended, BadCommand) as error:

@@ -22,6 +22,7 @@ _FILE_MODE: Final = 0o660
 _MAX_READERS: Final = 510
 _LOCK_FILE_BYTES: Final = 1 << 15  # what LMDB needs for that many
 _MAP_SLACK: Final = 1 << 24
+_ENTRY_SLACK: Final = 1 << 16
 
 Entry = tuple[bytes, bytes]
 
@@ -68,10 +69,10 @@ class Database:
             value = transaction.get(key)
             return None if value is None else bytes(value[:size])
 
-    def first_from(self, key: bytes) -> Entry | None:
+    def first_from(self, key: bytes, size: int | None = None) -> Entry | None:
         with self._reading() as transaction:
             cursor = transaction.cursor()
-            return (bytes(cursor.key()), bytes(cursor.value())) if cursor.set_range(key) else None
+            return (bytes(cursor.key()), bytes(cursor.value()[:size])) if cursor.set_range(key) else None
 
     def get_with_last_key(self, key: bytes) -> tuple[bytes | None, bytes]:
         """A value and the highest key, as of one instant."""
@@ -79,12 +80,17 @@ class Database:
             value, cursor = transaction.get(key), transaction.cursor()
             return None if value is None else bytes(value), bytes(cursor.key()) if cursor.last() else b""
 
-    def keys_before(self, end: bytes) -> list[bytes]:
+    def keys(self, start: bytes, end: bytes) -> list[bytes]:
         with self._reading() as transaction:
-            return list(takewhile(lambda key: key < end, map(bytes, transaction.cursor().iternext(values=False))))
+            cursor = transaction.cursor()
+            keys = cursor.iternext(values=False) if cursor.set_range(start) else ()
+            return list(takewhile(lambda key: key < end, map(bytes, keys)))
 
     def commit(self, appended: list[Entry], replaced: dict[bytes, bytes], expected: Entry) -> None:
-        """One durable transaction, if `expected` is still what is stored. `appended` keys go after all others."""
+        """One durable transaction, if `expected` is still what is stored. `appended` keys go after all others.
+
+        Both collections are emptied as LMDB takes its copies, so that a large commit is not in memory twice.
+        """
         with self._turn:
             _commit(self._connected(), appended, replaced, expected)
 
@@ -202,17 +208,13 @@ def _make_lock_file(folder: Path) -> None:
 def _commit(
     environment: lmdb.Environment, appended: list[Entry], replaced: dict[bytes, bytes], expected: Entry | None
 ) -> None:
-    room = 2 * (sum(len(value) for _, value in appended) + sum(map(len, replaced.values())))
+    # A map that fills up would spoil the transaction. This is more than it can need, and costs only addresses.
+    sizes = [len(value) for _, value in appended] + [len(value) for value in replaced.values()]
     try:
         environment.reader_check()  # a reader that was killed would keep freed pages from ever being used again
-        while True:
-            _make_room(environment, room)
-            try:
-                with environment.begin(write=True) as transaction:
-                    _write(transaction, appended, replaced, expected)
-                return
-            except lmdb.MapFullError:  # it spoils the whole transaction, so all of it is done again
-                room = 2 * room + _MAP_SLACK
+        _make_room(environment, 4 * sum(sizes) + _ENTRY_SLACK * len(sizes) + _MAP_SLACK)
+        with environment.begin(write=True) as transaction:
+            _write(transaction, appended, replaced, expected)
     except lmdb.Error as error:
         raise _not_written(error) from None
 
@@ -229,10 +231,11 @@ def _write(
 ) -> None:
     if expected is not None and transaction.get(expected[0]) != expected[1]:
         raise JournalError("was written by something else in the meantime, so nothing was appended")
-    for key, value in replaced.items():
-        transaction.put(key, value)
-    for key, value in appended:
-        if not transaction.put(key, value, append=True):  # LMDB reports this only by the result
+    for key in sorted(replaced):
+        transaction.put(key, replaced.pop(key))
+    appended.reverse()
+    while appended:
+        if not transaction.put(*appended.pop(), append=True):  # LMDB reports this only by the result
             raise Damage("it already holds records beyond its head")
 
 

@@ -1,12 +1,12 @@
 """The bytes of a frame and of a snapshot. docs/journal.md describes them for other readers."""
 
 import struct
-import zlib
 from collections.abc import Callable, Iterator
 from hashlib import sha256
 from typing import Final, NamedTuple, TypeVar
 
 import msgspec
+import zstandard
 
 from journal.errors import Damage
 from venue.codec import decode_commands, decode_events, encode
@@ -37,7 +37,7 @@ class Link(NamedTuple):
 GENESIS: Final = Link(0, bytes(32))
 
 
-class Record(msgspec.Struct, frozen=True):
+class Record(msgspec.Struct, frozen=True, gc=False):
     sequence: int
     command: Command
     events: list[Event]
@@ -88,6 +88,8 @@ class Frame(NamedTuple):
 
 
 class Snapshot(NamedTuple):
+    """The machine's state after a frame or, stored in the same way, a page of the index up to it."""
+
     link: Link
     at: int
     state: bytes
@@ -98,14 +100,16 @@ class Snapshot(NamedTuple):
             raise ValueError("the snapshot holds the state of another moment")
 
 
-def seal(after: Link, commands: list[Command], events: list[list[Event]], source: bytes) -> tuple[Link, bytes]:
-    command_bytes, event_bytes = encode(commands), encode(events)
+def seal(
+    after: Link, commands: list[Command], events: list[list[Event]], source: bytes, command_bytes: bytes
+) -> tuple[Link, bytes]:
+    event_bytes = encode(events)
     last = after.sequence + len(commands)
     times = commands[0].at, commands[-1].at
     hashed = _HASHED.pack(after.hash, after.sequence + 1, last, *times, len(command_bytes), len(event_bytes), source)
     body = command_bytes + event_bytes
     digest = _hash(hashed, body)
-    packed = zlib.compress(body, _COMPRESSION)
+    packed = zstandard.compress(body, _COMPRESSION)
     return Link(last, digest), _OUTER.pack(MARK, digest, len(packed)) + hashed + packed
 
 
@@ -130,7 +134,7 @@ def unseal(data: bytes, expected_first: int) -> Frame:
 
 def pack_snapshot(snapshot: Snapshot) -> bytes:
     header = _SNAPSHOT.pack(snapshot.link.sequence, snapshot.at, snapshot.link.hash)
-    body = header + zlib.compress(snapshot.state, _COMPRESSION)
+    body = header + zstandard.compress(snapshot.state, _COMPRESSION)
     return sha256(body).digest() + body
 
 
@@ -151,12 +155,12 @@ def _hash(header: bytes, body: bytes) -> bytes:
 
 
 def _inflate(packed: bytes, most: int) -> bytes | None:
-    inflater = zlib.decompressobj()
     try:
-        body = inflater.decompress(packed, most + 1)
-    except zlib.error:
+        if not 0 <= zstandard.frame_content_size(packed) <= most:
+            return None
+        return zstandard.ZstdDecompressor().decompress(packed, allow_extra_data=False)
+    except (zstandard.ZstdError, MemoryError):
         return None
-    return body if inflater.eof and not inflater.unused_data else None
 
 
 def _damage(sequence: int, cause: str) -> Damage:

@@ -24,40 +24,57 @@ _CHUNK_COMMANDS: Final = 2_000  # part of the format, as a source's digest depen
 _CODEC_ERRORS: Final = (msgspec.MsgspecError, TypeError, ValueError, OverflowError, RecursionError)
 
 
+class Checked:
+    """Commands from a reader that has itself held every field to its type."""
+
+    def __init__(self, commands: Iterable[Command]) -> None:
+        self._commands = commands
+
+    def __iter__(self) -> Iterator[Command]:
+        return iter(self._commands)
+
+
 class Source:
-    """The commands given to one append, in checked chunks. The count and the digest are of those read so far."""
+    """The commands given to one append, in checked chunks, each with its bytes.
+
+    The count and the digest are of those read so far.
+    """
 
     def __init__(self, commands: Iterable[Command]) -> None:
         self.count = 0
         self.first_at = NEVER
         self._hash = sha256()
-        self.chunks = self._read(iter(commands))
+        self.chunks = self._read(iter(commands), isinstance(commands, Checked))
 
     def digest(self) -> bytes:
         return self._hash.digest() if self.count else NO_SOURCE
 
-    def _read(self, commands: Iterator[Command]) -> Iterator[list[Command]]:
+    def _read(self, commands: Iterator[Command], is_checked: bool) -> Iterator[tuple[list[Command], bytes]]:
         while chunk := list(islice(commands, _CHUNK_COMMANDS)):
-            data, checked = _round_trip(chunk)
-            if not {SetUp, Timer, ExtendCalendar}.isdisjoint(map(type, checked)):
-                for command in checked:
+            data, chunk = (encode(chunk), chunk) if is_checked else _round_trip(chunk)
+            if not {SetUp, Timer, ExtendCalendar}.isdisjoint(map(type, chunk)):
+                for command in chunk:
                     _check_rare(command)
             if not self.count:
-                self.first_at = checked[0].at
+                self.first_at = chunk[0].at
             self._hash.update(data)
             self.count += len(chunk)
-            yield checked
+            yield chunk, data
 
 
 def set_up_for(market: Market) -> SetUp:
     """A journal's first command, with the seed drawn if the market has none."""
-    (set_up,) = _round_trip([SetUp(0, market)])[1]
+    set_up = checked(SetUp(0, market))
     assert isinstance(set_up, SetUp)
     market = set_up.market
     if fault := market.fault():
         raise BadCommand(f"the market's {fault[0]}: {fault[1]}")
     timekeeping.check_market(market)
     return set_up if market.seed is not None else SetUp(0, msgspec.structs.replace(market, seed=secrets.randbits(63)))
+
+
+def checked(command: Command) -> Command:
+    return _round_trip([command])[1][0]
 
 
 def _check_rare(command: Command) -> None:

@@ -21,7 +21,7 @@ class Divergence(Damage):
         self.calendar = calendar
 
 
-def refold(venue: Venue, frame: Frame) -> list[list[Event]]:
+def refold(venue: Venue, frame: Frame) -> tuple[list[Command], list[list[Event]]]:
     header, commands = frame.header, frame.commands()
     if header.first == 1 and not isinstance(commands[0], SetUp):
         raise Damage("record 1 does not set up a market", 1)
@@ -36,7 +36,7 @@ def refold(venue: Venue, frame: Frame) -> list[list[Event]]:
         raise Damage(f"record {sequence} {'is out of order in time' if backwards else 'cannot be folded'}", sequence)
     if (commands[0].at, commands[-1].at) != (header.first_at, header.last_at):
         raise Damage(f"the frame that starts at record {header.first} misstates its times", header.first)
-    return events
+    return commands, events
 
 
 def _apply(venue: Venue, commands: list[Command]) -> list[list[Event]]:

@@ -3,19 +3,20 @@
 import threading
 from collections import deque
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from journal import timekeeping
-from journal.batch import Batch, Snapshots
+from journal.batch import Batch
 from journal.closing import Closing
+from journal.deriving import Derived
 from journal.errors import AlreadyAppended, BadTime
 from journal.frames import GENESIS, NO_SOURCE, Link, Record, Snapshot
 from journal.intake import Source, set_up_for
 from journal.refold import refold
-from journal.store import Store, snapshot_sequence
+from journal.store import Store, sequence_in
 from journal.writer import Writer
 from venue import Market, Venue
 from venue.commands import Clock, Command, SetUp
@@ -37,7 +38,7 @@ class _Memory(NamedTuple):
 
     venue: Venue
     head: Link
-    snapshots: Snapshots
+    derived: Derived
 
 
 class Sequencer(Closing):
@@ -91,22 +92,22 @@ class Sequencer(Closing):
             batch.seal(source.digest())
             if not check:
                 if batch.frames:
-                    batch.snapshots.take_latest(batch.venue, batch.head)
+                    batch.derived.take_latest(batch.venue, batch.head)
                 self._commit(start, batch)
         counts = batch.trades, batch.rejected_orders, batch.refused_commands
         return Receipt(source.count, *counts, batch.head.sequence, batch.head.hash.hex())
 
     def _fold(self, start: _Memory, source: Source, records: list[Record] | None) -> Batch:
         venue = start.venue
-        first = next(source.chunks, [])
-        if first and first[0].at < venue.now:
+        first = list(islice(source.chunks, 1))
+        if source.first_at < venue.now:
             raise BadTime(f"time goes backwards: the journal has reached {venue.calendar.time_text(venue.now)}")
         self._memory = None  # from here until a commit, the machine is ahead of the disk
-        batch = Batch(venue, start.head, start.snapshots, records)
+        batch = Batch(venue, start.head, start.derived, records)
         if start.head == GENESIS and self._set_up is not None:
             batch.record(self._set_up)
-        for chunk in chain([first], source.chunks):
-            batch.add(chunk)
+        for commands, encoded in chain(first, source.chunks):
+            batch.add(commands, encoded)
         return batch
 
     def _fold_unless_repeated(self, start: _Memory, source: Source) -> Batch:
@@ -131,14 +132,13 @@ class Sequencer(Closing):
 
     def _commit(self, start: _Memory, batch: Batch) -> None:
         if batch.frames:
-            self._writer.commit(start.head, batch.frames, batch.snapshots.taken, batch.head)
-            batch.snapshots.taken = {}
+            self._writer.commit(start.head, batch.frames, batch.derived.entries, batch.head)
         self._memory = start._replace(head=batch.head)
 
     def _recall(self) -> _Memory:
         if self._memory is None:
             store = self._writer.store()
-            self._memory = _Memory(Venue(), GENESIS, Snapshots(0)) if store is None else _recover(store)
+            self._memory = _Memory(Venue(), GENESIS, Derived()) if store is None else _recover(store)
         return self._memory
 
 
@@ -154,11 +154,18 @@ def _close_day(batch: Batch) -> None:
 def _recover(store: Store) -> _Memory:
     """The newest sound snapshot, and the commands since."""
     venue, after = store.seek(_restore) or (Venue(), GENESIS)
+    derived = Derived(_last_before(store.snapshot_keys(), store.head))
+    indexed = _last_before(store.page_keys(), store.head)
     for frame in store.frames(after):
-        refold(venue, frame)
-    numbered = [sequence or 0 for sequence in map(snapshot_sequence, store.snapshot_keys())]
-    last_snapshot = max((sequence for sequence in numbered if sequence <= venue.sequence), default=0)
-    return _Memory(venue, store.head, Snapshots(last_snapshot))
+        commands, events = refold(venue, frame)
+        if frame.header.first > indexed:
+            derived.index(frame.header.link, commands, events)
+    return _Memory(venue, store.head, derived)
+
+
+def _last_before(keys: list[bytes], head: Link) -> int:
+    sequences = (sequence_in(key) or 0 for key in keys)
+    return max((sequence for sequence in sequences if sequence <= head.sequence), default=0)
 
 
 def _restore(snapshot: Snapshot) -> tuple[Venue, Link]:

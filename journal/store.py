@@ -1,13 +1,15 @@
-"""A journal's contents, by key: its format, its head, the chain of frames, and the snapshots."""
+"""A journal's contents, by key: its format, its head, the chain of frames, the snapshots and the index."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from hashlib import sha256
 from heapq import merge
+from itertools import pairwise
 from pathlib import Path
 from typing import Final, TypeVar
 
 from journal.closing import Closing
+from journal.clues import Clues, Listed, decode_page
 from journal.database import DATA_FILE, Database
 from journal.errors import MISFITS, Damage, JournalError
 from journal.frames import GENESIS, HEADER_SIZE, Frame, Header, Link, Snapshot, read_header, unpack_snapshot, unseal
@@ -16,13 +18,14 @@ from venue.units import NEVER
 T = TypeVar("T")
 
 FORMAT: Final = 1
-RETIRED: Final = b"retired"  # in place of a snapshot that a rebuild did not make again, as no key is ever deleted
+RETIRED: Final = b"retired"  # in place of what a rebuild did not make again, as no key is ever deleted
 
 # The keys, in the order in which they sort. Frames come last, so that they are appended.
 SNAPSHOTS: Final = b"checkpoint/"
 LATEST_SNAPSHOT: Final = SNAPSHOTS + b"latest"  # replaced by each append
 FORMAT_KEY: Final = b"format"
 HEAD_KEY: Final = b"head"
+PAGES: Final = b"index/"
 FRAMES: Final = b"records/"
 
 
@@ -34,10 +37,13 @@ def snapshot_key(sequence: int) -> bytes:
     return SNAPSHOTS + sequence.to_bytes(8, "big")
 
 
-def snapshot_sequence(key: bytes) -> int | None:
-    """The record that a snapshot's key names, if it names one."""
-    sequence = int.from_bytes(key[-8:], "big")
-    return sequence if key == snapshot_key(sequence) else None
+def page_key(sequence: int) -> bytes:
+    return PAGES + sequence.to_bytes(8, "big")
+
+
+def sequence_in(key: bytes) -> int | None:
+    """The record that the key of a snapshot or a page names, if it names one."""
+    return int.from_bytes(key[-8:], "big") if key[:-8] in (SNAPSHOTS, PAGES) else None
 
 
 def format_value() -> bytes:
@@ -59,7 +65,7 @@ class Store(Closing):
         except OSError as error:
             raise JournalError(f"cannot be opened: {error.strerror}") from None
         self.head = GENESIS
-        self.damaged_snapshots: set[bytes] = set()  # the keys of those that were found wanting and passed over
+        self.passed_over: set[bytes] = set()  # the keys of the snapshots and pages that were found wanting
         try:
             self._check_format()
             self.refresh()
@@ -96,6 +102,21 @@ class Store(Closing):
         if after != head or has_strays:
             raise Damage(f"the chain does not end at its recorded head, record {head.sequence}", head.sequence)
 
+    def frames_with(self, clues: Clues, after: Link = GENESIS, until: int = NEVER) -> Iterator[Frame]:
+        """The frames that the clues lead to, and any that the index lacks. It may stop once past a time."""
+        for page, listed in self.pages(after.sequence):
+            while after.sequence + 1 < listed[0].first:
+                frame = self._frame_after(after, self.head)
+                after = frame.header.link
+                yield frame
+            for each in listed:
+                if each.last > after.sequence and clues.lead_to(each):
+                    yield self._listed_frame(each)
+            after = page.link
+            if page.at > until:
+                return
+        yield from self.frames(after)
+
     def headers(self, since: int) -> Iterator[Header]:
         """The headers of the frames that may hold commands of time `since` or later, newest first."""
         sequence = self.head.sequence
@@ -111,7 +132,23 @@ class Store(Closing):
 
     def snapshot_keys(self) -> list[bytes]:
         """All that sort among the snapshots, so a damaged key hides nothing."""
-        return self.database.keys_before(FORMAT_KEY)
+        return self.database.keys(b"", FORMAT_KEY)
+
+    def page_keys(self) -> list[bytes]:
+        return self.database.keys(HEAD_KEY + b"\0", FRAMES)
+
+    def pages(self, after: int = 0) -> Iterator[tuple[Snapshot, list[Listed]]]:
+        """The sound pages of the index that end after a record and by the head, in order."""
+        for key in self.page_keys():
+            sequence = sequence_in(key)
+            if (sequence is None or after < sequence <= self.head.sequence) and (page := self.snapshot(key)):
+                try:
+                    frames = decode_page(page.state)
+                    _check_page(frames, page.link)
+                except MISFITS:
+                    self.passed_over.add(key)
+                else:
+                    yield page, frames
 
     def snapshot(self, key: bytes) -> Snapshot | None:
         """None unless it is sound and belongs to this chain. A writer may have put it beyond `head`."""
@@ -119,11 +156,11 @@ class Store(Closing):
         if data == RETIRED or (data is None and key == LATEST_SNAPSHOT):
             return None
         snapshot = unpack_snapshot(data or b"")
-        if snapshot is not None and key in (LATEST_SNAPSHOT, snapshot_key(snapshot.link.sequence)):
+        if snapshot is not None and (key == LATEST_SNAPSHOT or sequence_in(key) == snapshot.link.sequence):
             header = self._unchecked_header(snapshot.link.sequence)
             if header is not None and (header.link, header.last_at) == (snapshot.link, snapshot.at):
                 return snapshot
-        self.damaged_snapshots.add(key)
+        self.passed_over.add(key)
         return None
 
     def seek(self, load: Callable[[Snapshot], T], sequence: int | None = None, at: int = NEVER) -> T | None:
@@ -136,7 +173,7 @@ class Store(Closing):
                 try:
                     return load(snapshot)
                 except MISFITS:
-                    self.damaged_snapshots.add(key)
+                    self.passed_over.add(key)
         return None
 
     def _sound(self, keys: Iterable[bytes]) -> Iterator[tuple[bytes, Snapshot]]:
@@ -144,15 +181,30 @@ class Store(Closing):
 
     def _may_precede(self, key: bytes, last: int, at: int) -> bool:
         """Spares reading a snapshot that would be too late."""
-        sequence = snapshot_sequence(key)
+        sequence = sequence_in(key)
         header = self._unchecked_header(sequence) if sequence is not None and sequence <= last else None
         return header is not None and header.last_at <= at
 
     def _unchecked_header(self, last: int) -> Header | None:
         return read_header(self.database.get(frame_key(last), HEADER_SIZE) or b"")
 
+    def _listed_frame(self, listed: Listed) -> Frame:
+        """Read out of turn, so it is held to the hash by which the next frame, or the head, knows it."""
+        frame = self._frame_at(listed.first, self.head)
+        link, following = frame.header.link, self.database.first_from(frame_key(listed.last + 1), HEADER_SIZE)
+        header = read_header(following[1]) if following else None
+        if link != self.head and (header is None or header.previous != link.hash):
+            self._frame_after(link, self.head)  # which names the damage
+        return frame
+
     def _frame_after(self, after: Link, head: Link) -> Frame:
         wanted = after.sequence + 1
+        frame = self._frame_at(wanted, head)
+        if frame.header.previous != after.hash:
+            raise Damage(f"the chain breaks at record {wanted}: it, or the frame before it, was replaced", wanted)
+        return frame
+
+    def _frame_at(self, wanted: int, head: Link) -> Frame:
         entry = self.database.first_from(frame_key(wanted))
         if entry is None:
             raise Damage(f"records {wanted} to {head.sequence} are missing", wanted)
@@ -162,8 +214,6 @@ class Store(Closing):
             raise Damage(f"out of order: record {header.first} stands where record {wanted} belongs", wanted)
         if header.first > wanted:
             raise Damage(f"records {wanted} to {header.first - 1} are missing", wanted)
-        if header.previous != after.hash:
-            raise Damage(f"the chain breaks at record {wanted}: it, or the frame before it, was replaced", wanted)
         return frame
 
     def _check_format(self) -> None:
@@ -177,6 +227,11 @@ class Store(Closing):
             raise JournalError(
                 f"has journal format {int(match[1])}, newer than format {FORMAT} that this release reads"
             )
+
+
+def _check_page(frames: list[Listed], link: Link) -> None:
+    if frames[-1].last != link.sequence or any(one.last + 1 != other.first for one, other in pairwise(frames)):
+        raise ValueError("the page lists other frames than those up to its own")
 
 
 def require_journal(folder: Path) -> None:

@@ -46,15 +46,16 @@ class Writer(Closing):
             self._store = self._held.enter_context(Store(self._folder, writable=True))
         return self._store
 
-    def commit(self, after: Link, frames: list[Entry], snapshots: dict[bytes, bytes], head: Link) -> None:
-        """Move the head from `after` to `head`."""
-        replaced = snapshots | {HEAD_KEY: head_value(head)}
+    def commit(self, after: Link, frames: list[Entry], replaced: dict[bytes, bytes], head: Link) -> None:
+        """Move the head from `after` to `head`. It uses up `frames` and `replaced`."""
+        replaced[HEAD_KEY] = head_value(head)
         if store := self._store or self.store():
             store.database.commit(frames, replaced, expected=(HEAD_KEY, head_value(after)))
             return
         assert self._new is not None
         with _explained(self._folder, "created"):
-            write_new(self._new.staging, frames, replaced | {FORMAT_KEY: format_value()})
+            replaced[FORMAT_KEY] = format_value()
+            write_new(self._new.staging, frames, replaced)
             self._new.publish(last=DATA_FILE)
 
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from journal import Damage, Record
 from journal.closing import Closing
+from journal.clues import Clues
 from journal.errors import MISFITS
-from journal.frames import GENESIS, Frame, Link, Snapshot
+from journal.frames import GENESIS, Link, Snapshot
 from journal.store import Store
 from replay.picture import Picture
 from replay.scope import Scope
@@ -46,28 +47,28 @@ class Replay(Closing):
     def state(self, at: int = NEVER, sequence: int | None = None) -> Picture:
         """The market after the last command at or before an instant, or after a sequence number."""
         picture, start = self.store.seek(_picture, sequence, at) or (Picture(), GENESIS)
-        for record in self._read(start, Scope(until=at, sequence=sequence), b""):
+        for record in self._read(start, Scope(until=at, sequence=sequence), None):
             try:
                 picture.apply(record)
             except MISFITS:
                 raise Damage(f"record {record.sequence} does not fit those before it", record.sequence) from None
         return picture
 
-    def search(self, scope: Scope, needle: bytes = b"") -> Iterator[Record]:
-        """The records within the scope's time. A frame that does not hold `needle` is checked but not decoded."""
+    def search(self, scope: Scope, clues: Clues | None = None) -> Iterator[Record]:
+        """The records within the scope's time. Given clues, frames that they do not lead to may be left out."""
         start = self.store.seek(lambda snapshot: snapshot.link, at=scope.since - 1) if scope.since else None
-        return self._read(start or GENESIS, scope, needle)
+        return self._read(start or GENESIS, scope, clues)
 
     def walk(self, scope: Scope) -> tuple[Picture, Iterator[Record]]:
         """The market just before the scope's time, and the records within it, for the caller to apply."""
         return self.state(at=scope.since - 1), self.search(scope)
 
-    def _read(self, start: Link, scope: Scope, needle: bytes) -> Iterator[Record]:
+    def _read(self, start: Link, scope: Scope, clues: Clues | None) -> Iterator[Record]:
         last = self.store.head.sequence if scope.sequence is None else scope.sequence
         since, until = scope.since, scope.until
-        for frame in self.store.frames(start):
+        for frame in self.store.frames(start) if clues is None else self.store.frames_with(clues, start, until):
             header = frame.header
-            if header.last_at >= since and _holds(frame, needle):
+            if header.last_at >= since:
                 records = frame.records()
                 if header.first_at < since or header.last_at > until or header.last > last:
                     records = (each for each in records if since <= each.command.at <= until and each.sequence <= last)
@@ -80,7 +81,3 @@ def _picture(snapshot: Snapshot) -> tuple[Picture, Link]:
     picture = Picture(decode_state(snapshot.state))
     snapshot.confirm(picture.sequence, picture.at)
     return picture, snapshot.link
-
-
-def _holds(frame: Frame, needle: bytes) -> bool:
-    return needle in frame.command_bytes or needle in frame.event_bytes

@@ -1,20 +1,21 @@
-"""Checks a journal from its first byte: the chain, the events against a fresh fold, and the snapshots."""
+"""Checks a journal from its first byte: the chain, the events against a fresh fold, the snapshots and the index."""
 
 from collections.abc import Iterator
-from hashlib import sha256
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 from journal import Damage
-from journal.batch import Snapshots
-from journal.frames import Link
+from journal.deriving import Derived
+from journal.frames import NO_SOURCE, Header, Link
+from journal.indexing import list_frame
 from journal.refold import Divergence, refold
 from journal.salvage import carve
-from journal.store import LATEST_SNAPSHOT, RETIRED, Store, snapshot_sequence
+from journal.store import FORMAT_KEY, LATEST_SNAPSHOT, RETIRED, SNAPSHOTS, Store, page_key, sequence_in, snapshot_key
 from journal.writer import Writer
 from replay.progress import Progress, no_progress
 from venue import Venue
+from venue.commands import Command
 from venue.events import Event
 
 __all__ = ["Divergence", "Verified", "rebuild", "verify"]
@@ -30,20 +31,15 @@ class Verified(NamedTuple):
 def verify(path: str | PathLike[str], head: str | None = None, progress: Progress = no_progress) -> Verified:
     """Raises `Damage` at the first thing that is wrong. `head`, noted earlier, must still be on the chain."""
     with _opened(Path(path)) as store:
-        snapshots = _snapshots_by_link(store)
-        venue = Venue()
-        noted_at = None
-        for link, _ in _fold(store, venue, progress):
+        venue, derived, noted_at = Venue(), _Derived(store), None
+        for header, commands, events in _fold(store, venue, progress):
+            link = header.link
             if head is not None and link.hash.hex() == head.lower():
                 noted_at = link.sequence
-            for key, digest in snapshots.get(link, ()):
-                if digest != sha256(venue.snapshot()).digest():
-                    store.damaged_snapshots.add(key)
+            derived.check(venue, link, commands, events)
         if head is not None and noted_at is None:
             raise Damage(f"the head {head} is not on its chain: it was cut short or rewritten, or is another journal")
-        if store.damaged_snapshots:
-            names = ", ".join(_snapshot_name(key) for key in sorted(store.damaged_snapshots))
-            raise Damage(f"the records are sound, but a snapshot is damaged ({names}); venue rebuild makes it anew")
+        derived.finish()
         return Verified(venue.sequence, store.head.hash.hex(), venue.digest(), noted_at)
 
 
@@ -52,12 +48,47 @@ def rebuild(path: str | PathLike[str], progress: Progress = no_progress) -> int:
     with Writer(Path(path), create=False) as writer:
         store = writer.store()
         assert store is not None
-        venue, snapshots = Venue(), Snapshots(0)
-        for link, events in _fold(store, venue, progress):
-            snapshots.after_frame(venue, link, events[-1])
-        snapshots.take_latest(venue, store.head)
-        writer.commit(store.head, [], dict.fromkeys(store.snapshot_keys(), RETIRED) | snapshots.taken, store.head)
-        return len(snapshots.taken)
+        venue, derived = Venue(), Derived()
+        for header, commands, events in _fold(store, venue, progress):
+            derived.after_frame(venue, header.link, commands, events)
+            if header.source != NO_SOURCE:  # as the append that ended here did
+                derived.end_page(venue, header.link)
+        derived.take_latest(venue, store.head)
+        snapshots = sum(key.startswith(SNAPSHOTS) for key in derived.entries)
+        retired = dict.fromkeys(store.snapshot_keys() + store.page_keys(), RETIRED)
+        writer.commit(store.head, [], retired | derived.entries, store.head)
+        return snapshots
+
+
+class _Derived:
+    """Holds each snapshot and page of the index against the fold, as that reaches it."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._snapshots = {key: sequence_in(key) for key in store.snapshot_keys()}
+        self._latest = store.snapshot(LATEST_SNAPSHOT)
+        self._listed = ((page.link, each) for page, listed in store.pages() for each in listed)
+        self._next = next(self._listed, None)
+
+    def check(self, venue: Venue, link: Link, commands: list[Command], events: list[list[Event]]) -> None:
+        store, key = self._store, snapshot_key(link.sequence)
+        if self._snapshots.pop(key, None) and (snapshot := store.snapshot(key)) and snapshot.state != venue.snapshot():
+            store.passed_over.add(key)
+        if self._latest and self._latest.link == link and self._latest.state != venue.snapshot():
+            store.passed_over.add(LATEST_SNAPSHOT)
+        while self._next is not None and self._next[1].last <= link.sequence:
+            if self._next[1] != list_frame(link.sequence - len(commands) + 1, commands, events):
+                store.passed_over.add(page_key(self._next[0].sequence))
+            self._next = next(self._listed, None)
+
+    def finish(self) -> None:
+        store = self._store
+        for key in self._snapshots:  # those that name no frame
+            store.snapshot(key)
+        if store.passed_over:
+            names = ", ".join(map(_name, sorted(store.passed_over)))
+            what = "a snapshot" if min(store.passed_over) < FORMAT_KEY else "the index"
+            raise Damage(f"the records are sound, but {what} is damaged ({names}); venue rebuild makes it anew")
 
 
 def _opened(folder: Path) -> Store:
@@ -70,24 +101,17 @@ def _opened(folder: Path) -> Store:
         raise Damage(f"{damage}; record {sound + 1} is the first in doubt: {found}", sound + 1) from None
 
 
-def _fold(store: Store, venue: Venue, progress: Progress) -> Iterator[tuple[Link, list[list[Event]]]]:
+def _fold(store: Store, venue: Venue, progress: Progress) -> Iterator[tuple[Header, list[Command], list[list[Event]]]]:
     for frame in store.frames():
-        events = refold(venue, frame)
+        commands, events = refold(venue, frame)
         progress(frame.header.last / store.head.sequence)
-        yield frame.header.link, events
+        yield frame.header, commands, events
 
 
-def _snapshots_by_link(store: Store) -> dict[Link, list[tuple[bytes, bytes]]]:
-    """The key and the state's digest of each snapshot that is whole."""
-    found: dict[Link, list[tuple[bytes, bytes]]] = {}
-    for key in store.snapshot_keys():
-        if snapshot := store.snapshot(key):
-            found.setdefault(snapshot.link, []).append((key, sha256(snapshot.state).digest()))
-    return found
-
-
-def _snapshot_name(key: bytes) -> str:
+def _name(key: bytes) -> str:
     if key == LATEST_SNAPSHOT:
         return "the latest"
-    sequence = snapshot_sequence(key)
-    return "under a damaged key" if sequence is None else f"after record {sequence}"
+    sequence = sequence_in(key)
+    if sequence is None:
+        return "under a damaged key"
+    return f"after record {sequence}" if key.startswith(SNAPSHOTS) else f"the page up to record {sequence}"

@@ -18,6 +18,8 @@ from cli.files.tables import Cells, Header, NumberedCells
 from cli.files.times import instant_text
 from cli.files.values import Reading
 from cli.files.words import trimmed
+from journal import BadCommand
+from journal.intake import checked
 from venue.commands import Command
 from venue.units import DAY_NS, MAX_JUMP_DAYS
 
@@ -142,7 +144,7 @@ class _Pass:
         try:
             row = to_row(written)
             clean = self._fast.read_row(row) if self._fast else None
-            command = clean or self._rows.command(row)
+            command = clean or _checked(self._rows.command(row))
             self._follow(line, command.at)
         except ValueError as error:
             self.faults += faults_of(error, line=line)
@@ -156,6 +158,14 @@ class _Pass:
             now, then = instant_text(at, self._reading.zone), instant_text(last_at, self._reading.zone)
             what = "goes backwards" if at < last_at else f"jumps ahead by more than {MAX_JUMP_DAYS} days"
             raise Refusal(Fault(f"time {what}: {now} follows {then} on line {last_line}", ("at",)))
+
+
+def _checked(command: Command) -> Command:
+    """The sequencer takes this reader's word for the types, and the tolerant path has many ways to a value."""
+    try:
+        return checked(command)
+    except BadCommand as error:
+        raise ValueError(str(error)) from None
 
 
 def _json_row(text: str) -> Row:

@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from journal import Record
+from journal.clues import Clues
 from replay.scope import Scope
-from venue.codec import encode
 from venue.events import Traded, TradesCancelled
 
 
 class Source(Protocol):
     """A journal, or a rerun of one."""
 
-    def search(self, scope: Scope, needle: bytes) -> Iterator[Record]: ...
+    def search(self, scope: Scope, clues: Clues) -> Iterator[Record]: ...
 
 
 class Cancellations:
     def __init__(self, journal: Source, scope: Scope) -> None:
         self._events: dict[str, list[TradesCancelled]] = {}
-        for record in journal.search(scope, encode(TradesCancelled.__struct_config__.tag)):
+        for record in journal.search(scope, Clues.to(TradesCancelled)):
             for event in record.events:
                 if isinstance(event, TradesCancelled):
                     self._events.setdefault(event.instrument, []).append(event)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from journal import Record
+from journal.clues import Clues
 from replay.blotter import Blotter, Ticket
 from replay.projections.fields import tag
 from replay.projections.rows import Decimal, Row, decimal
@@ -10,7 +11,6 @@ from replay.projections.words import describe_command, describe_event, explain_r
 from replay.reader import Replay
 from replay.scope import Scope
 from venue.calendar import Calendar
-from venue.codec import encode
 from venue.commands import Allocate, AskToCancel, Command, submitted
 from venue.events import Accepted, Allocated, Booked, Event, Expired, Modified, Rejected, Traded, TradesCancelled
 from venue.units import NEVER
@@ -37,6 +37,7 @@ class _Story:
         self._calendar = calendar
         self._blotter = Blotter()
         self._fills: list[tuple[Ticket, Traded]] = []  # those that are still valid
+        self.clues = Clues(ids={order})
 
     def rows(self, record: Record, takes_new: bool) -> Iterator[HistoryRow]:
         command, tickets = record.command, self._blotter.tickets
@@ -55,6 +56,9 @@ class _Story:
                 ticket = tickets.get(number or 0)
                 self._blotter.apply(command, event)
                 yield self._row(record, event, number, ticket or tickets.get(number or 0), self._detail(record, event))
+        self.clues.numbers = set(tickets)
+        if self._fills:
+            self.clues.tags = Clues.to(TradesCancelled).tags
 
     def _trade(self, record: Record, trade: Traded) -> Iterator[HistoryRow]:
         tickets = self._blotter.tickets
@@ -133,8 +137,5 @@ def history(
     journal: Replay, scope: Scope, member: str, order: str, submitted_until: int = NEVER
 ) -> Iterator[HistoryRow]:
     story = _Story(member, order, journal.calendar)
-    mentions = journal.search(scope, encode(order))
-    first = next((record for record in mentions if (member, order) in _orders_named(record.command)), None)
-    if first is not None:
-        for record in journal.search(scope._replace(since=first.command.at)):
-            yield from story.rows(record, record.command.at <= submitted_until)
+    for record in journal.search(scope, story.clues):
+        yield from story.rows(record, record.command.at <= submitted_until)

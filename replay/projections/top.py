@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from journal.clues import Clues
 from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
 from replay.scope import Scope
-from venue.codec import encode
 from venue.events import Best, Indicated
 
 
@@ -23,7 +23,7 @@ class TopRow(Row):
 
 def top(journal: Replay, scope: Scope) -> Iterator[TopRow]:
     calendar = journal.calendar
-    for record in journal.search(scope, encode(Indicated.__struct_config__.tag)):
+    for record in journal.search(scope, Clues.to(Indicated)):
         for event in record.events:
             if type(event) is Indicated and scope.instrument in (None, event.instrument):
                 at, best = calendar.time_text(record.command.at), event.best or Best()

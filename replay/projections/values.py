@@ -2,16 +2,16 @@
 
 from collections import Counter
 
+from journal.clues import Clues
 from replay.reader import Replay
 from replay.scope import Scope
-from venue.codec import encode
 from venue.events import Allocated, Traded
 
 
 class Values:
     def __init__(self, journal: Replay, scope: Scope) -> None:
         self._allocated: Counter[int] = Counter()
-        for record in journal.search(scope, encode(Allocated.__struct_config__.tag)):
+        for record in journal.search(scope, Clues.to(Allocated)):
             for event in record.events:
                 if isinstance(event, Allocated):
                     self._allocated[event.trade] += event.quantity * event.unit_value

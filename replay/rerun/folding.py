@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from journal import Record
+from journal.clues import Clues
 from journal.timekeeping import lead_in
 from replay.rerun.changes import Changes
 from replay.rerun.numbering import NamedNumbers, Renumbering
@@ -17,7 +18,7 @@ class Folded(NamedTuple):
 
     records: Iterable[Record]
 
-    def search(self, scope: Scope, needle: bytes) -> Iterator[Record]:
+    def search(self, scope: Scope, clues: Clues) -> Iterator[Record]:
         return iter(self.records)
 
 

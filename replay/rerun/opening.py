@@ -6,6 +6,7 @@ from typing import NamedTuple
 from msgspec.structs import asdict, replace
 
 from journal import JournalError
+from journal.clues import Clues
 from journal.frames import GENESIS
 from replay.reader import Replay
 from replay.rerun.changes import Changes
@@ -51,7 +52,7 @@ def opening_of(journal: Replay, day: int, changes: Changes) -> Opening:
 
 
 def _day_starts(journal: Replay) -> dict[int, int]:
-    records = journal.search(Scope(), encode(DayStarted.__struct_config__.tag))
+    records = journal.search(Scope(), Clues.to(DayStarted))
     return {event.day: record.sequence for record in records for event in record.events if type(event) is DayStarted}
 
 

@@ -1,11 +1,11 @@
 """A chain checker that knows only docs/journal.md, and none of our code."""
 
 import struct
-import zlib
 from hashlib import sha256
 
 import lmdb
 import pytest
+import zstandard
 from journals import DAY, MONDAY, contents, flipped, flow, frame_keys, make
 from msgspec import msgpack
 
@@ -22,7 +22,7 @@ def check_chain(path):
         frame = stored[key]
         mark, digest, packed_size = struct.unpack(">8s32sI", frame[:44])
         follows, first, last, first_at, last_at, split, rest, source = struct.unpack(">32sQQqqII32s", frame[44:148])
-        body = zlib.decompress(frame[148:])
+        body = zstandard.decompress(frame[148:])
         assert (mark, packed_size, split + rest) == (b"VENUEFR1", len(frame) - 148, len(body))
         assert sha256(frame[44:148] + body).digest() == digest, "hash"
         assert (follows, first) == (previous, len(records) + 1), "link"
@@ -49,7 +49,7 @@ def test_it_arrives_at_the_same_head(path):
     first = flow(1)[0]
     command, events = next(record for record in records if record[0][0] == "submit")
     assert command[:7] == ["submit", MONDAY, first.member, "o1-0", "ACME", first.side, first.quantity]
-    assert events[0] == ["accepted", 1, "gtc"]
+    assert events[0] == ["accepted", 1, "gtc", 0]
 
 
 def test_a_source_is_the_digest_of_the_commands_given(path):
@@ -65,7 +65,7 @@ def test_the_latest_snapshot_holds_the_state_whose_digest_verify_prints(path):
         snapshot = entries[b"checkpoint/latest"]
     assert snapshot[:32] == sha256(snapshot[32:]).digest()
     sequence, time, head = struct.unpack(">Qq32s", snapshot[32:80])
-    assert (sequence, head.hex(), sha256(zlib.decompress(snapshot[80:])).hexdigest()) == verified[:3]
+    assert (sequence, head.hex(), sha256(zstandard.decompress(snapshot[80:])).hexdigest()) == verified[:3]
     assert time == flow(10, MONDAY + DAY)[-1].at
 
 

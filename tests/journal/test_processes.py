@@ -290,7 +290,7 @@ def test_readers_and_backups_see_no_damage_beside_a_busy_writer(tmp_path):
         for number in range(8):
             with Replay(path) as reader:
                 assert reader.state().sequence == sum(1 for _ in reader.records())
-                assert not reader.store.damaged_snapshots
+                assert not reader.store.passed_over
             copied = backup(path, tmp_path / str(number))
             assert verify(path, copied.head).noted_at == copied.commands
             lengths.append(copied.commands)

@@ -56,7 +56,7 @@ def test_a_seek_gives_what_a_walk_from_the_start_does(reader):
             if following is None or following.command.at > record.command.at:
                 assert shown(reader.state(at=record.command.at)) == shown(picture)
     assert shown(reader.latest) == shown(picture)
-    assert not reader.store.damaged_snapshots
+    assert not reader.store.passed_over
 
 
 def test_a_stretch_of_records_has_both_its_ends(reader):
@@ -76,7 +76,7 @@ def test_a_reader_keeps_the_journal_as_it_was_when_opened(tmp_path):
         sequencer.append(flow(30, MONDAY + 3 * DAY, seed=9))
         assert shown(reader.state()) == before
         assert list(reader.records())[-1].sequence == last.sequence
-        assert not reader.store.damaged_snapshots
+        assert not reader.store.passed_over
 
 
 def test_records_are_given_up_to_the_damage_and_no_further(tmp_path):

@@ -121,7 +121,9 @@ def test_one_frame_hashed_anew_breaks_the_link_to_the_next(path):
         key = frame_keys(entries)[1]
         frame = unseal(entries[key], 0)
         before = Link(frame.header.first - 1, frame.header.previous)
-        _, entries[key] = seal(before, frame.commands(), frame.events(), b"another source".ljust(32))
+        _, entries[key] = seal(
+            before, frame.commands(), frame.events(), b"another source".ljust(32), frame.command_bytes
+        )
     assert str(damage(path)).startswith(f"the chain breaks at record {last_record(key) + 1}:")
 
 

@@ -10,8 +10,9 @@ import lmdb
 
 from journal import Sequencer
 from journal.frames import GENESIS, seal, unseal
-from journal.store import FRAMES, HEAD_KEY, SNAPSHOTS, frame_key, head_value
+from journal.store import FRAMES, HEAD_KEY, PAGES, SNAPSHOTS, frame_key, head_value
 from venue import Instrument, Market, Member, load_rulebook, price, price_text
+from venue.codec import encode
 from venue.commands import Cancel, Submit
 
 SECOND = 10**9
@@ -111,6 +112,10 @@ def snapshot_keys(entries):
     return sorted(key for key in entries if key.startswith(SNAPSHOTS))
 
 
+def page_keys(entries):
+    return sorted(key for key in entries if key.startswith(PAGES))
+
+
 def last_record(key):
     return int.from_bytes(key[-8:], "big")
 
@@ -125,13 +130,13 @@ def forge(path, change):
     """Let `change(first, commands, events)` edit each frame's lists, and hash the whole chain anew."""
     with contents(path) as entries:
         frames = [unseal(entries.pop(key), 0) for key in frame_keys(entries)]
-        for key in snapshot_keys(entries):
+        for key in snapshot_keys(entries) + page_keys(entries):
             del entries[key]
         link = GENESIS
         for frame in frames:
             commands, events = frame.commands(), frame.events()
             change(frame.header.first, commands, events)
             if commands:
-                link, data = seal(link, commands, events, frame.header.source)
+                link, data = seal(link, commands, events, frame.header.source, encode(commands))
                 entries[frame_key(link.sequence)] = data
         entries[HEAD_KEY] = head_value(link)

@@ -1,0 +1,45 @@
+"""The index: for each frame, what it holds that a reader might look for without reading the rest."""
+
+from typing import Final
+
+from msgspec import Struct, field
+
+from venue.codec import decoder, encode
+
+
+class Listed(Struct, array_like=True, forbid_unknown_fields=True):
+    """One frame's entry in the index."""
+
+    first: int
+    last: int
+    orders: tuple[int, int]  # the numbers of the first and last orders that it accepts, or zeros
+    trades: tuple[int, int]
+    numbers: list[int]  # of orders that an event names, other than by answering a command that has the order's id
+    tags: list[str]  # of its commands and events, but for the commonest
+    ids: bytes  # the orders' ids in its commands and trades, as an array that is searched without being decoded
+
+
+decode_page: Final = decoder(list[Listed]).decode
+
+
+class Clues(Struct):
+    """A frame is read if it has any one of these. A reader may change them as it goes."""
+
+    ids: set[str] = field(default_factory=set)
+    numbers: set[int] = field(default_factory=set)
+    trades: set[int] = field(default_factory=set)
+    tags: set[str] = field(default_factory=set)
+
+    @classmethod
+    def to(cls, *kinds: type[Struct]) -> "Clues":
+        """To these kinds of command or event."""
+        return cls(tags={str(kind.__struct_config__.tag) for kind in kinds})
+
+    def lead_to(self, frame: Listed) -> bool:
+        return (
+            not self.tags.isdisjoint(frame.tags)
+            or not self.numbers.isdisjoint(frame.numbers)
+            or any(frame.orders[0] <= number <= frame.orders[1] for number in self.numbers)
+            or any(frame.trades[0] <= trade <= frame.trades[1] for trade in self.trades)
+            or any(encode(id) in frame.ids for id in self.ids)
+        )

@@ -1,0 +1,102 @@
+"""The index spares a reader frames, and never changes what it finds."""
+
+import pytest
+from journals import DAY, MONDAY, SECOND, contents, flipped, flow, make, order, page_keys
+from msgspec.structs import replace
+
+from journal import Damage, Sequencer
+from journal.clues import Clues, decode_page
+from journal.frames import pack_snapshot, unpack_snapshot
+from replay import Replay, verify
+from replay.projections.history import history
+from replay.scope import EVERYTHING
+from replay.verify import rebuild
+from venue.codec import encode
+from venue.commands import Cancel, Clock
+from venue.events import DayStarted
+
+HOUR = 3600 * SECOND
+
+
+@pytest.fixture
+def path(tmp_path):
+    """An order that is entered, filled in part, refused a duplicate and expires, each in a frame of its own."""
+    make(
+        tmp_path / "journal",
+        [order(MONDAY, "far", "sell", 10, "110")],
+        [order(MONDAY + SECOND, "other", "buy", 1, "90")],
+        [order(MONDAY + HOUR, "taker", "buy", 4, "110")],
+        [Cancel(MONDAY + HOUR + SECOND, "A", "other")],
+        [order(MONDAY + 2 * HOUR, "far", "sell", 1, "111")],
+        [Clock(MONDAY + DAY)],
+        flow(50, MONDAY + DAY + SECOND),
+    )
+    return tmp_path / "journal"
+
+
+def life(path):
+    with Replay(path) as journal:
+        return [row.event for row in history(journal, EVERYTHING, "B", "far")]
+
+
+LIFE = ["accepted", "booked", "traded", "rejected", "expired"]
+
+
+def frames_read(path, clues):
+    with Replay(path) as journal:
+        return [frame.commands()[-1] for frame in journal.store.frames_with(clues)]
+
+
+def test_a_history_is_whole(path):
+    assert life(path) == LIFE
+
+
+def test_an_id_leads_to_its_commands_and_trades_alone(path):
+    assert [command.order for command in frames_read(path, Clues(ids={"far"}))] == ["far", "taker", "far"]
+
+
+def test_a_number_leads_to_its_acceptance_and_its_expiry(path):
+    assert [command.__struct_config__.tag for command in frames_read(path, Clues(numbers={1}))] == ["submit", "timer"]
+
+
+def test_a_trade_leads_to_its_frame(path):
+    assert [command.order for command in frames_read(path, Clues(trades={1}))] == ["taker"]
+
+
+def test_a_kind_of_event_leads_to_its_frames(path):
+    assert len(frames_read(path, Clues.to(DayStarted))) == 2
+
+
+def test_frames_that_no_page_covers_yet_are_all_read(path):
+    with Sequencer.open(path) as sequencer:
+        sequencer.submit(order(MONDAY + DAY + HOUR, "late", "sell", 1, "115"))
+    assert [command.order for command in frames_read(path, Clues())] == ["late"]
+    with Sequencer.open(path) as sequencer:
+        sequencer.append([Clock(MONDAY + DAY + 2 * HOUR)])
+    assert frames_read(path, Clues()) == []
+    assert [command.order for command in frames_read(path, Clues(ids={"late"}))] == ["late"]
+    verify(path)
+
+
+@pytest.mark.parametrize("index", range(8))
+def test_a_damaged_page_is_passed_over_noticed_and_rebuilt(path, index):
+    with contents(path) as entries:
+        key = page_keys(entries)[index]
+        sound, entries[key] = entries[key], flipped(entries[key], 90)
+    assert life(path) == LIFE
+    with pytest.raises(Damage, match="the index is damaged"):
+        verify(path)
+    rebuild(path)
+    with contents(path) as entries:
+        assert entries[key] == sound
+
+
+def test_a_page_forged_to_hide_an_order_fails_verification(path):
+    with contents(path) as entries:
+        for key in page_keys(entries):
+            page = unpack_snapshot(entries[key])
+            hidden = [replace(frame, ids=frame.ids.replace(b"far", b"fur")) for frame in decode_page(page.state)]
+            entries[key] = pack_snapshot(page._replace(state=encode(hidden)))
+    assert life(path) == []
+    with pytest.raises(Damage, match="the index is damaged"):
+        verify(path)
