@@ -3,7 +3,7 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import Final, TextIO, TypeVar
 
@@ -32,10 +32,13 @@ def print_rows(kind: type[R], rows: Iterable[R], form: Format, columns: str) -> 
     elif form is Format.CSV:
         write_csv(kind, rows, sys.stdout)
     else:
-        numeric = _numeric_fields(kind)
-        names = (column.partition(":") for column in columns.split())
-        chosen = [Column(field, heading or field, field in numeric) for field, _, heading in names]
-        sys.stdout.writelines(line + "\n" for line in table(rows, chosen))
+        sys.stdout.writelines(line + "\n" for line in table_lines(kind, rows, columns))
+
+
+def table_lines(kind: type[R], rows: Iterable[R], columns: str) -> Iterator[str]:
+    numeric = _numeric_fields(kind)
+    names = (column.partition(":") for column in columns.split())
+    return table(rows, [Column(field, heading or field, field in numeric) for field, _, heading in names])
 
 
 def json_line(value: object) -> str:

@@ -9,12 +9,11 @@ from typer import Argument, Option
 
 from cli.errors import InputError
 from cli.options import about, reading, select
-from cli.output import Format, print_rows
+from cli.summary_table import print_figures
 from cli.terminal import command_line, counted, say
-from cli.views import SUMMARY_COLUMNS
 from journal import JournalError, Receipt, Sequencer
 from replay import Replay, verify
-from replay.projections.summary import SummaryRow, summary
+from replay.projections.summary import summary
 from venue import RulebookError, load_rulebook
 from venue.calendar import Calendar
 from venue.units import MINUTE_NS
@@ -53,7 +52,7 @@ def demo(
             f"Verified: the chain holds, and all {verified.commands:,} records replay to the recorded events.",
             "",
         )
-        print_rows(SummaryRow, summary(journal, select(journal, day=date)), Format.TABLE, SUMMARY_COLUMNS)
+        print_figures(list(summary(journal, select(journal, day=date))))
         say(*_tour(path, day, date, journal.calendar))
 
 

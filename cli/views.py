@@ -1,7 +1,6 @@
 """The commands that show what a journal holds."""
 
 from itertools import chain, islice
-from textwrap import wrap
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -23,8 +22,8 @@ from cli.options import (
     stretch,
 )
 from cli.output import Format, print_rows
-from cli.tables import SAMPLE_ROWS, WIDTH
-from cli.terminal import say
+from cli.summary_table import print_summary
+from cli.tables import SAMPLE_ROWS
 from replay import Replay
 from replay.projections import book as book_view
 from replay.projections import history as history_view
@@ -39,9 +38,6 @@ from replay.scope import Scope
 from venue import Market
 from venue.units import NEVER
 
-SUMMARY_COLUMNS = (
-    "day instrument:symbol open high low close vwap volume turnover trades cancelled_trades:cancelled halts"
-)
 _BEST_COLUMNS = "bid_quantity:quantity bid ask:offer ask_quantity:quantity"
 
 
@@ -161,13 +157,11 @@ def summary(
 ) -> None:
     """Open, high, low, close, VWAP and turnover, by day and instrument."""
     with reading(path) as journal:
-        scope = select(journal, at, day, instrument, member)
-        if form is not Format.TABLE:
-            print_rows(summary_view.SummaryRow, summary_view.summary(journal, scope), form, "")
-            return
-        rows = list(summary_view.summary(journal, scope))
-        print_rows(summary_view.SummaryRow, rows, form, SUMMARY_COLUMNS)
-        _print_more_summary(rows, journal.market)
+        rows = summary_view.summary(journal, select(journal, at, day, instrument, member))
+        if form is Format.TABLE:
+            print_summary(rows, journal.market)
+        else:
+            print_rows(summary_view.SummaryRow, rows, form, "")
 
 
 def history(
@@ -225,18 +219,6 @@ def _print_more_status(rows: list[status_view.StatusRow], usual_currency: str) -
         print()
         shown = [row for row, *cells in zip(rows, *groups.values(), strict=True) if any(cells)]
         print_rows(status_view.StatusRow, shown, Format.TABLE, " ".join(["instrument:symbol", *columns]))
-
-
-def _print_more_summary(rows: list[summary_view.SummaryRow], market: Market) -> None:
-    if negotiated := [row for row in rows if row.block_volume]:
-        print()
-        columns = "day instrument:symbol block_volume block_turnover"
-        print_rows(summary_view.SummaryRow, negotiated, Format.TABLE, columns)
-    usual, shown = market.rulebook.currency, {row.instrument for row in rows}
-    foreign = [each for each in market.instruments if each.symbol in shown and each.currency not in (None, usual)]
-    if foreign:
-        exceptions = ", ".join(f"{each.symbol} ({each.currency})" for each in foreign)
-        say("", *wrap(f"Turnover is in {usual}, except for {exceptions}.", WIDTH))
 
 
 def _note_columns(market: Market, scope: Scope) -> str:

@@ -112,3 +112,16 @@ def test_the_tables_show_currency_interest_and_block_volume(tmp_path):
     assert "EIB0931 99.25 103.25 EUR" in [" ".join(line.split()) for line in status]
     assert "time" in succeed("notes", journal, "--instrument", "ACME").lines[0]
     assert max(map(len, notes + summary + status)) <= 100
+
+
+def test_a_summary_that_is_too_wide_moves_its_halts_to_a_second_table(tmp_path):
+    lines = ["10:00 buy a 500 @2400 instrument=FW20H2620", "10:00 sell b 500 @2400 instrument=FW20H2620"]
+    lines += ["10:01 buy a 1 @105", "10:01 sell b 1 @105"]
+    journal = run(tmp_path, "".join(json.dumps(command_row(line, "ACME")) + "\n" for line in lines))
+    summary = succeed("summary", journal).lines
+    assert [line.split() for line in summary[-3:]] == [
+        ["symbol", "cancelled", "halts"],
+        ["--", "2026-03-02"],
+        ["ACME", "0", "1"],
+    ]
+    assert max(map(len, summary)) <= 100

@@ -7,7 +7,7 @@ from replay.demo.desk import Actor, Desk
 from replay.demo.stock import Stock
 from venue import price, price_text
 from venue.commands import ChangeInstrument, CorporateAction, Designate, ExchangeRate, InterestTable, ReferencePrice
-from venue.events import Announced, Marked, ReferenceNoted, Traded
+from venue.events import Marked, ReferenceNoted, Traded
 from venue.units import MINUTE_NS, clock_time, divide_half_up
 
 _OPERATOR: Final = "operations"
@@ -61,8 +61,6 @@ def designation(desk: Desk, stock: Stock) -> Actor:
     """GPW Division VII § 3(1)(16)."""
     if desk.rulebook.corporate_actions is not None:
         desk.send(Designate(desk.now, stock.symbol, "16", by=_OPERATOR, reason="its annual report is overdue"))
-        if desk.just(Marked):
-            desk.point_out(stock, f"{stock.symbol} gets a designation", until=desk.now)
     yield 0
 
 
@@ -71,8 +69,6 @@ def alert_list(desk: Desk, stock: Stock) -> Actor:
     segment, day = segments.single_price(desk.rulebook), desk.calendar.trading_day_after(desk.day, 3)
     if desk.rulebook.corporate_actions is not None and segment is not None:
         desk.send(ChangeInstrument(desk.now, stock.symbol, segment, from_day=day, by=_OPERATOR, reason="alert list"))
-        if desk.just(Announced):
-            desk.point_out(stock, f"{stock.symbol} is to change segment", until=desk.now)
     yield 0
 
 
