@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 from venue.calendar import Calendar
-from venue.commands import AnnounceOffer, ChangeSchedule, CorporateAction, Deal, Indicate, Origin
+from venue.commands import AnnounceOffer, ChangeInstrument, ChangeSchedule, CorporateAction, Deal, Indicate, Origin
 from venue.dealers.state import Ledger
 from venue.events import Best, Reach, Traded
 from venue.market import Instrument, Market
@@ -105,9 +105,7 @@ class Session(Struct):
     closed_at: int = 0
     peg_anchors: tuple[int | None, int | None] = (None, None)  # the best bid and offer that the pegs last followed
     ever_traded: bool = True
-    next_terms: Instrument | None = None  # from the end of this session
-    next_terms_day: int = 0  # or of the last one before this day
-    keep_orders: bool = False  # through that change
+    changes: list[ChangeInstrument] = []  # those announced for sessions to come, in the order given
     given_reference: int | None = None  # a settlement or theoretical price for the next session
     settled: bool = False  # it has had a daily settlement price
     open_interest: bool = True
@@ -188,6 +186,7 @@ class DealTrade(Struct):
     at: int
     trade: Traded
     final: bool  # it cannot be cancelled
+    outside_session: bool
     correction: Correction | None = None
 
 

@@ -8,7 +8,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.commands import CorporateAction, Designate, IssuePrice
+from venue.commands import ChangeInstrument, CorporateAction, Designate, IssuePrice
 from venue.directory import Directory
 from venue.events import ActionAnnounced, Marked
 from venue.floor import Floor, Refusal
@@ -157,7 +157,7 @@ def _move_to_one_auction(share: Listing, listed_on: int | None) -> None:
         return
     redefining.take_terms(share, replace(usual, segment=rules.diluted_segment), keep_orders=True)
     if listed_on is not None:
-        session.next_terms, session.next_terms_day, session.keep_orders = usual, listed_on + 1, True
+        session.changes.append(ChangeInstrument(share.floor.now, share.symbol, usual.segment, from_day=listed_on + 1))
 
 
 def _adjust_contract(contract: Listing, ratio: Ratio | None) -> None:

@@ -23,7 +23,8 @@ def set_up(directory: Directory, command: SetUp) -> Refusal | None:
 
 def adopt(directory: Directory, command: AdoptRulebook) -> Refusal | None:
     floor, listings = directory.floor, directory.listings
-    terms = [each for listing in listings for each in (listing.instrument, listing.session.next_terms) if each]
+    terms = [listing.instrument for listing in listings]
+    terms += [change.applied_to(listing.instrument) for listing in listings for change in listing.session.changes]
     if any(instrument.misfit(command.rulebook) for instrument in terms):
         return Refusal("market_invalid")
     if any(listing.session.day == floor.today() for listing in listings):

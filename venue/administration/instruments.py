@@ -1,7 +1,5 @@
 """Listing an instrument, and changing its terms between sessions (GlobalConnect § 65-67)."""
 
-from msgspec.structs import replace
-
 from venue.commands import ChangeInstrument, ListInstrument
 from venue.directory import Directory
 from venue.events import Announced, InstrumentDefined
@@ -9,11 +7,6 @@ from venue.floor import Floor, Refusal
 from venue.listing import Listing
 from venue.market import Instrument
 from venue.orderbook import redefining, schedule
-
-_TERMS = (
-    "segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued", "market_makers",
-    "benchmark", "record_days", "basket",
-)  # fmt: skip
 
 
 def add(directory: Directory, instrument: Instrument) -> Listing:
@@ -48,17 +41,12 @@ def change(directory: Directory, command: ChangeInstrument) -> Refusal | None:
 
 def _change(listing: Listing, command: ChangeInstrument) -> Refusal | None:
     floor, state = listing.floor, listing.session
-    changes = {name: getattr(command, name) for name in _TERMS if getattr(command, name) is not None}
-    if command.tick is not None or command.liquidity_band is not None:
-        changes |= {"tick": command.tick, "liquidity_band": command.liquidity_band}
-    instrument = replace(state.next_terms or listing.instrument, **changes)
-    if not _fits(floor, instrument):
+    if not _fits(floor, command.applied_to(listing.instrument)):
         return Refusal("market_invalid")
-    state.next_terms, state.keep_orders = instrument, command.orders == "keep"
-    state.next_terms_day = command.from_day or 0
+    state.changes.append(command)
     to_come = floor.is_trading_day() and state.day != floor.day  # today's session has yet to open
     next_day = floor.day if to_come else floor.calendar.trading_day_after(floor.today())
-    if state.is_open or state.next_terms_day > next_day:  # § 65(5), § 66
+    if state.is_open or not command.is_due(next_day):  # § 65(5), § 66
         floor.events.append(Announced("after_the_close", floor.cite("after_the_close")))
     else:
         redefining.take_next_terms(listing, next_day)

@@ -14,7 +14,9 @@ def object_to(listing: Listing, command: Objection) -> Refusal | None:
     trade = _find(listing, command.trade, since)
     if trade is None or command.member not in (trade.buy_member, trade.sell_member):
         return Refusal("no_trade_to_object_to", None, since)
-    if trade.kind == "block" and trade.settles_on == floor.day:  # § 71(7)
+    outside_session = any(deal.trade.trade == trade.trade and deal.outside_session for deal in listing.deals.trades)
+    excluded = trade.kind == "block" and (trade.settles_on == floor.day or outside_session)
+    if excluded and rules.objections_exclude_blocks:  # § 71(7)
         return Refusal("objection_not_allowed")
     if (trade.trade, command.member) in listing.tape.objections:
         return Refusal("objection_pending")

@@ -3,11 +3,14 @@
 from typing import Annotated, Literal
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from venue.commands.base import CommandBase
 from venue.market import Instrument, Member, PositivePrice
 from venue.rulebooks.schema import Rulebook, ScheduledPhase
 from venue.units import MAX_QUANTITY, ClockTime, Day, Instant, Name, Text
+
+_TERMS = ("segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued", "market_makers")
 
 
 class SuspendMember(CommandBase, frozen=True, tag="suspend_member"):
@@ -73,6 +76,19 @@ class ChangeInstrument(CommandBase, frozen=True, tag="change_instrument"):
     orders: Literal["keep", "void"] = "void"  # at a change of tick
     by: Text = ""
     reason: Text = ""
+
+    def sets_tick(self) -> bool:
+        return self.tick is not None or self.liquidity_band is not None
+
+    def is_due(self, day: int) -> bool:
+        return self.from_day is None or self.from_day <= day
+
+    def applied_to(self, instrument: Instrument) -> Instrument:
+        terms = {name: getattr(self, name) for name in _TERMS if getattr(self, name) is not None}
+        if self.sets_tick():
+            terms |= {"tick": self.tick, "liquidity_band": self.liquidity_band}
+        return replace(instrument, **terms)
+
     benchmark: bool | None = None
     record_days: tuple[Day, ...] | None = None
     basket: tuple[Name, ...] | None = None

@@ -137,6 +137,8 @@ def _check_terms(listing: Listing, order: Order, command: Submit, rules: Negotia
     price = order.price
     if order.validity != "day" or has_conditions(order, command):
         return Refusal("deal_with_conditions")
+    if order.type == "buy_in" and order.origin is not None and order.origin.sponsored_access:  # 2025 § 97
+        return Refusal("buy_in_by_client")
     if price is None:
         return Refusal("price_missing")
     tick = listing.limits.ticks.tick_at(price) if blocks.own_ticks else int(rules.tick)
@@ -223,7 +225,7 @@ def trade(listing: Listing, buy: Order, sell: Order, kind: TradeKind, settles_on
         worth(listing, price, settles_on), kind, False, settles_on,
     )  # fmt: skip
     floor.events.append(event)
-    listing.deals_today().trades.append(DealTrade(floor.now, event, final))
+    listing.deals_today().trades.append(DealTrade(floor.now, event, final, not listing.session.is_open))
     for order in (buy, sell):
         order.remaining -= quantity
         if not order.remaining:

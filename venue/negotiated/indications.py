@@ -2,7 +2,7 @@
 
 from venue.book import Order
 from venue.commands import Deal, Indicate, WithdrawIndication
-from venue.events import InterestEnded, InterestShown
+from venue.events import InterestEnded, InterestShown, Reach
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook.checks import check_units
@@ -17,6 +17,9 @@ def indicate(listing: Listing, command: Indicate) -> Refusal | None:
         return Refusal("indications_not_offered")
     if not listing.session.is_open:
         return Refusal("market_closed")
+    own = Reach(command.member), Reach(command.member, None, listing.symbol)
+    if any(ban.reach in own for ban in floor.decisions.bans):  # § 17
+        return Refusal("member_suspended")
     if command.until is not None and command.until <= floor.now:
         return Refusal("time_invalid")
     if command.price is not None and (not command.price or command.price % rules.tick):  # § 93(7)

@@ -214,10 +214,12 @@ def _check_additional(halt: Halt) -> Refusal | None:
 
 
 def _check_new_reference(listing: Listing, halt: Halt, reference: int | None) -> Refusal | None:
-    """2025 § 64(4)(a)."""
+    """2025 § 64(4)(a): the collar that the halt's price exceeds, or else the one that started it."""
     if reference is None or listing.segment.halting.new_reference == "any":
         return None
-    exceeded = halt.before.upper if halt.direction > 0 else halt.before.lower if halt.direction else None
+    limits, top = listing.limits, listing.session.top
+    direction = (0 if top is None else limits.breach(top)) or halt.direction
+    exceeded = limits.collars.upper if direction > 0 else limits.collars.lower if direction else None
     if exceeded is None:
         return Refusal("no_collar_exceeded")
     return None if reference == exceeded else Refusal("reference_not_the_collar", reference, exceeded)

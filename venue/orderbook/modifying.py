@@ -122,8 +122,11 @@ def _check(listing: Listing, order: Order, changed: Order, command: Modify) -> R
         and changed.expires_on == order.expires_on
         and changed.expires_at == order.expires_at
     )
+    # 2025 § 24(3), § 51(3): only a new order needs confirming, or one that asks for more than it was accepted with.
+    asks_more = repriced or changed.peg_limit != order.peg_limit or changed.quantity > order.quantity
+    stands = not asks_more and (order.type == "peg" or _keeps_priority(listing, order, changed))
     return (
-        check_terms(listing, changed, iceberg_quantity, command.confirmed)
+        check_terms(listing, changed, iceberg_quantity, command.confirmed or stands)
         or (check_stop(listing, changed) if repriced else None)  # § 29(11)
         or (None if same_expiry else check_expiry(listing, changed))
         or check_book(listing, changed)

@@ -35,8 +35,11 @@ def open_session(listing: Listing) -> None:
 def close_session(listing: Listing) -> None:
     floor, session = listing.floor, listing.session
     next_day = floor.calendar.trading_day_after(floor.day)
+    negotiated = floor.market.rulebook.negotiated
     for order in listing.orders_by_acceptance():
-        if order.place == "deal":  # negotiated trades keep their own hours
+        if order.place == "deal":  # negotiated trades keep their own hours, but for GlobalConnect § 100(6)
+            if negotiated is not None and negotiated.void_at_close:
+                listing.expire(order, "deal_unanswered")
             continue
         waits = order.validity == "fak" and order.place in ("book", "stops")  # for its first trade, ATS No. 215(2)
         lasts = (order.validity == "gtd" or order.validity == "gtc" or waits) and order.place != "held"
@@ -72,7 +75,7 @@ def next_reference(listing: Listing) -> int | None:
 
 
 def _ended_by(listing: Listing, order: Order, day: int) -> str | None:
-    floor, terms = listing.floor, listing.session.next_terms or listing.instrument
+    floor, terms = listing.floor, redefining.terms_on(listing, day)
     days = listing.orders_allowed.max_validity_days
     last_day = order.expires_on if order.expires_on is not None or days is None else order.entry_day + days
     if last_day is not None and last_day < day:  # § 33, § 34

@@ -6,13 +6,22 @@ from venue.listing import Listing
 from venue.market import Instrument
 
 
+def terms_on(listing: Listing, day: int) -> Instrument:
+    terms = listing.instrument
+    for change in listing.session.changes:
+        if change.is_due(day):
+            terms = change.applied_to(terms)
+    return terms
+
+
 def take_next_terms(listing: Listing, day: int) -> None:
     """Take any terms that have been announced for `day`, the next on which the instrument can trade."""
     session = listing.session
-    new, keep_orders = session.next_terms, session.keep_orders
-    if new is not None and session.next_terms_day <= day:
-        session.next_terms, session.next_terms_day, session.keep_orders = None, 0, False
-        take_terms(listing, new, keep_orders)
+    due = [change for change in session.changes if change.is_due(day)]
+    if due:
+        new, fates = terms_on(listing, day), [change.orders for change in due if change.sets_tick()]
+        session.changes = [change for change in session.changes if not change.is_due(day)]
+        take_terms(listing, new, fates[-1:] == ["keep"])
 
 
 def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
@@ -20,7 +29,8 @@ def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
     floor.market = floor.market.with_instrument(new)
     floor.events.append(InstrumentDefined(listing.symbol, new))
     listing.redefine(new)
-    new_tick = (old.tick, old.liquidity_band) != (new.tick, new.liquidity_band)
+    usual = listing.segment.liquidity_band
+    new_tick = (old.tick, old.liquidity_band or usual) != (new.tick, new.liquidity_band or usual)
     for order in listing.orders_by_acceptance():
         if new.last_day is not None and new.last_day < floor.today():
             listing.expire(order, "delisted")

@@ -232,6 +232,7 @@ class Negotiated(Settings, frozen=True):
     final: bool = False  # no trade can be cancelled
     final_outside_session: bool = False  # a trade made while the session is closed cannot be cancelled
     corrections: Corrections | None = None
+    void_at_close: bool = False  # an unanswered order is also void when the session closes
 
     def __post_init__(self) -> None:
         if not self.tick:
@@ -252,6 +253,7 @@ class Cancellation(Settings, frozen=True):
     range_of_dynamic_collars: Fixed | None = None  # or than this many times their width, where there are any
     objection_minutes: Count | None = None
     invalidation_minutes: Count | None = None
+    objections_exclude_blocks: bool = False  # those that settle on their own day, or are made outside the session
 
     def __post_init__(self) -> None:
         if self.consent_volume_percent > HUNDRED_PERCENT:
