@@ -19,4 +19,4 @@ def bar_between(picture: Picture, incoming: Ticket, resting: Ticket) -> str | No
     if incoming.deal is not None and resting.deal is not None and incoming.deal.term != resting.deal.term:
         return "for other dates"
     # Crossed proposals meet as if each had just come, so none sees a later one.
-    return "a later proposal" if incoming.shown and resting.accepted > incoming.accepted else None
+    return "a later proposal" if 0 < incoming.accepted < resting.accepted else None

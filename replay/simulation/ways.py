@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from msgspec.structs import replace
 
 from replay.demo.dice import Dice
+from replay.simulation import dealers
 from replay.simulation.checks import ORDER_BOOK_CHECKS, Check
 from replay.simulation.kinds import ORDER_BOOK_KINDS, Kind
 from venue import Market, load_rulebook
@@ -21,6 +22,8 @@ class Way(NamedTuple):
 
 WAYS: Final[dict[str, Way]] = {
     "order_book": Way(ORDER_BOOK_KINDS, ORDER_BOOK_CHECKS),
+    "dealer_cash": Way(dealers.CASH_KINDS, dealers.DEALER_CHECKS, dealers.furnish),
+    "dealer_repo": Way(dealers.REPO_KINDS, dealers.DEALER_CHECKS, dealers.furnish),
 }
 
 
