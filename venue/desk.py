@@ -25,7 +25,7 @@ def submit(directory: Directory, command: Submit) -> None:
         else:
             refusal = (offers.submit if order.type == "tender" else deals.submit)(listing, order, command)
     if refusal is not None:
-        floor.reject(refusal, order.number)
+        floor.reject(refusal, order.number, 0, order.instrument)
 
 
 def cross(directory: Directory, command: Cross) -> None:
@@ -68,7 +68,7 @@ def modify(directory: Directory, command: Modify) -> None:
     elif refusal is None:
         refusal = listing.way.modify(listing, order, command)
     if refusal is not None:
-        floor.reject(refusal, order.number)
+        floor.reject(refusal, order.number, 0, order.instrument)
 
 
 def cancel(directory: Directory, command: Cancel) -> None:
@@ -82,7 +82,7 @@ def cancel(directory: Directory, command: Cancel) -> None:
     if refusal is None:
         refusal = deals.cancel(listing, order) if order.place == "deal" else listing.way.cancel(listing, order)
     if refusal is not None:
-        directory.floor.reject(refusal, order.number)
+        directory.floor.reject(refusal, order.number, 0, order.instrument)
 
 
 def time_out(directory: Directory, number: int) -> None:
@@ -95,8 +95,8 @@ def time_out(directory: Directory, number: int) -> None:
 
 
 def _reject_both(floor: Floor, refusal: Refusal, buy: Order, sell: Order) -> None:
-    floor.reject(refusal, buy.number, 0)
-    floor.reject(refusal, sell.number, 1)
+    floor.reject(refusal, buy.number, 0, buy.instrument)
+    floor.reject(refusal, sell.number, 1, sell.instrument)
 
 
 def _id_is_taken(floor: Floor, leg: Order) -> bool:

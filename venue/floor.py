@@ -60,9 +60,10 @@ class Floor:
     def cite(self, reason: str) -> str:
         return self.market.rulebook.cite(reason)
 
-    def reject(self, refusal: Refusal, number: int | None = None, leg: int = 0) -> None:
-        reason = refusal.reason
-        self.events.append(Rejected(number, reason, self.cite(reason), refusal.given, refusal.limit, leg))
+    def reject(self, refusal: Refusal, number: int | None = None, leg: int = 0, instrument: str | None = None) -> None:
+        reason, listing = refusal.reason, self.listings.get(instrument or "")
+        rule = self.cite(reason) if listing is None else listing.cite(reason)
+        self.events.append(Rejected(number, reason, rule, refusal.given, refusal.limit, leg))
 
     def today(self) -> int:
         return self.calendar.day_at(self.now)

@@ -9,6 +9,7 @@ from venue.dealers.state import Ledger
 from venue.events import Booked, CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
+from venue.marketmaker.state import Making
 from venue.rulebooks.schema import Cancellation, Orders
 from venue.rules import Rules
 from venue.state import Collars, Deals, DealTrade, Session
@@ -16,7 +17,7 @@ from venue.terms import Phase, Place
 from venue.units import ONE
 from venue.way import Way
 
-CALL_PHASES: Final = ("opening_call", "opening_auction", "intervention", "closing_auction", "halted")
+CALL_PHASES: Final = ("opening_call", "opening_auction", "intervention", "closing_auction", "halted", "no_market_maker")
 MATCHING_PHASES: Final = ("continuous", "trading_at_last")
 
 
@@ -56,6 +57,7 @@ class Listing:
         self.tape = Tape()
         self.deals = Deals()
         self.ledger = Ledger()
+        self.making = Making()
 
     @property
     def orders_allowed(self) -> Orders:
@@ -78,6 +80,9 @@ class Listing:
         self.limits = PriceLimits(rulebook, self.segment, instrument)
         self.limits.take(collars, Collars())
         self.take_phase(self.phase)
+
+    def cite(self, reason: str) -> str:
+        return self.floor.market.rulebook.cite(reason, self.segment.way)
 
     def currency(self) -> str:
         return self.instrument.currency or self.floor.market.rulebook.currency
@@ -126,7 +131,7 @@ class Listing:
         table = orders.call if self.in_call else orders.continuous
         if self.fixed_price is not None and orders.at_last is not None:
             table = orders.at_last
-        self.combinations = {kind: set(validities) for kind, validities in table.items()}
+        self.combinations = {kind: set(validities) for kind, validities in table.items() if validities}
         widened = self.in_call and phase != "opening_call"  # GPW Division IV § 14(4), (4a)
         factor = int(self.segment.order_limits_in_calls) if widened else ONE
         self.limits.widen_orders(max(factor, session.order_factor or ONE))
@@ -135,7 +140,7 @@ class Listing:
         was_fixed = self.fixed_price
         self.take_phase(phase)
         self.session.top = self.session.tov = self.session.best = None
-        self.floor.events.append(PhaseChanged(self.symbol, phase, reason, self.floor.cite(reason), until, price))
+        self.floor.events.append(PhaseChanged(self.symbol, phase, reason, self.cite(reason), until, price))
         if was_fixed != self.fixed_price:
             self._rebook()
 
@@ -226,7 +231,7 @@ class Listing:
 
     def expire(self, order: Order, reason: str) -> None:
         self.retire(order)
-        self.floor.events.append(Expired(order.number, order.remaining, reason, self.floor.cite(reason)))
+        self.floor.events.append(Expired(order.number, order.remaining, reason, self.cite(reason)))
 
     def orders(self) -> list[Order]:
         """Every open order, each queue in priority order."""
@@ -291,5 +296,5 @@ class Listing:
     def announce_collars(self, reason: str) -> None:
         collars = self.limits.collars
         self.floor.events.append(
-            CollarsSet(self.symbol, collars.reference, collars.lower, collars.upper, reason, self.floor.cite(reason))
+            CollarsSet(self.symbol, collars.reference, collars.lower, collars.upper, reason, self.cite(reason))
         )

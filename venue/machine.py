@@ -71,7 +71,7 @@ class Venue:
         elif type(command) is not Timer and type(command) is not Clock:
             refusal = routing.route(self._directory, command)
             if refusal is not None:
-                floor.reject(refusal)
+                floor.reject(refusal, instrument=getattr(command, "instrument", None))
         return events
 
     def snapshot(self) -> bytes:

@@ -88,6 +88,10 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
                 return name, f"missing, and the segment {self.segment} values orders by it"
         if segment.dealing is not None and (misfit := self._dealing_misfit(segment.dealing, rulebook.currency)):
             return misfit
+        if segment.market_making is not None and len(self.market_makers) != 1:  # GPW Division V § 1(2), § 8(2)
+            return "market_makers", f"the segment {self.segment} needs exactly one"
+        if segment.reference == "quote" and self.reference_price is None:  # GPW Division V § 43(3)
+            return "reference_price", "missing, and it is the reference level until the market maker has quoted"
         if self.underlying == self.symbol:
             return "underlying", "an instrument cannot be its own underlying"
         needs_reference = (

@@ -6,6 +6,7 @@ A rejection may carry two numbers, `given` and `limit`. The words place them, an
 from typing import Final
 
 from venue.dealers.reasons import DEALER_REASONS
+from venue.marketmaker.reasons import MAKER_REASONS
 
 REASONS: Final[dict[str, str]] = {
     # Orders that are refused
@@ -239,4 +240,5 @@ REASONS: Final[dict[str, str]] = {
     "market_invalid": "the members or instruments repeat, or do not fit the rulebook",
     "calendar_invalid": "the calendar does not follow on from the one in force",
     **DEALER_REASONS,
+    **MAKER_REASONS,
 }

@@ -11,6 +11,7 @@ from venue.dealers import requests as dealer_requests
 from venue.directory import Directory
 from venue.floor import Refusal
 from venue.listing import Listing
+from venue.marketmaker import status
 from venue.negotiated import corrections, deals, indications, offers, requests
 from venue.orderbook import chairman, recollaring
 
@@ -36,6 +37,8 @@ _ON_INSTRUMENT: Final[dict[type, Callable[[Listing, Any], Refusal | None]]] = {
     commands.IssuePrice: corporate.take_issue_price,
     commands.RequestQuote: requests.request_quote,
     commands.Designate: corporate.designate,
+    commands.BuyOnly: status.declare_buy_only,
+    commands.KnockOut: status.knock_out,
     **dict.fromkeys(dealer_requests.HANDLERS, dealer_requests.handle),
 }
 

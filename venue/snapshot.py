@@ -45,13 +45,13 @@ def _capture_listing(listing: Listing) -> ListingState:
         listing.instrument, listing.phase, listing.session, listing.limits.collars,
         listing.opening_price, listing.last_price, [_capture_order(order) for order in listing.orders()],
         TapeState(tape.older, tape.recent, tape.compact_at, tape.request, tape.objections),
-        listing.deals, listing.limits.dynamic, listing.ledger,
+        listing.deals, listing.limits.dynamic, listing.ledger, listing.making,
     )  # fmt: skip
 
 
 def _restore_listing(floor: Floor, index: int, state: ListingState) -> Listing:
     listing = Listing(floor, index, state.instrument)
-    listing.session, listing.ledger = state.session, state.ledger
+    listing.session, listing.ledger, listing.making = state.session, state.ledger, state.making
     listing.limits.take(state.collars, state.dynamic)
     listing.take_phase(state.phase)
     listing.opening_price, listing.last_price = state.opening_price, state.last_price

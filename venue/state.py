@@ -9,6 +9,7 @@ from venue.commands import AnnounceOffer, ChangeInstrument, ChangeSchedule, Corp
 from venue.dealers.state import Ledger
 from venue.events import Best, Reach, Traded
 from venue.market import Instrument, Market
+from venue.marketmaker.state import Making
 from venue.rulebooks.schema import Rulebook, Segment
 from venue.terms import OrderType, Phase, Place, Prevention, Side, SuspendedOrders, Validity
 from venue.units import ONE
@@ -261,6 +262,7 @@ class ListingState(Struct):
     deals: Deals
     dynamic: Collars
     ledger: Ledger = field(default_factory=Ledger)
+    making: Making = field(default_factory=Making)
 
 
 class VenueState(Struct):

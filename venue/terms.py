@@ -40,6 +40,7 @@ Phase = Literal[
     "suspended",
     "pre_market",
     "preliminary",
+    "no_market_maker",
 ]
 
 # What a suspension does: void the open orders, keep them and take no more, or go on accepting orders.

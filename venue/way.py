@@ -42,6 +42,12 @@ class Way:
         """The order's deadline has come."""
         self.void(listing, [order], "time_reached")
 
+    def on_open(self, listing: Listing) -> None:
+        """The session has opened, and its first phase is yet to be announced."""
+
+    def on_close(self, listing: Listing) -> None:
+        """The session has closed."""
+
     def end_call(self, listing: Listing) -> bool:
         """Matching is about to start, or an auction to end. False keeps the phase from changing."""
         return True

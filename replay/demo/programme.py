@@ -7,11 +7,12 @@ them in `CAST`, and its set pieces in `SCENES`.
 from collections.abc import Callable, Iterable
 from typing import Final
 
-from replay.demo import cast, dealers, flow
+from replay.demo import cast, dealers, flow, structured
 from replay.demo.cast import Character
 from replay.demo.desk import Actor, Desk
 from replay.demo.scenes import auctions, cancellations, halts, negotiated, notices, orders
 from replay.demo.scenes import dealers as dealing
+from replay.demo.scenes import structured as making
 from replay.demo.stock import Stock
 
 Crowd = Callable[[Desk, Stock], Iterable[Actor]]  # they all start as the instrument's session opens
@@ -34,6 +35,7 @@ CAST: Final[dict[Character, Crowd]] = {
     cast.INDEX_FUTURE: flow.order_driven,
     cast.STOCK_FUTURE: flow.order_driven,
     cast.OPTION: flow.order_driven,
+    structured.TURBO: structured.crowd,
     dealers.BENCHMARK: dealers.cash,
     dealers.ZERO_COUPON: dealers.cash,
     dealers.FOREIGN: dealers.cash,
@@ -86,6 +88,10 @@ SCENES: Final[tuple[Scene, ...]] = (
     (90, cast.BLUE_CHIP, auctions.valid_for_closing),
     (OWN_TIME, cast.BLUE_CHIP, auctions.trading_at_last),
     (OWN_TIME, cast.INDEX_FUTURE, notices.settlement_prices),
+    (10, structured.TURBO, making.request_for_execution),
+    (38, structured.TURBO, making.stop_on_the_quote),
+    (60, structured.TURBO, making.sold_out),
+    (95, structured.TURBO, making.knock_out),
     (OWN_TIME, dealers.BENCHMARK, notices.interest_table),
     (OWN_TIME, dealers.FOREIGN, notices.exchange_rate),
     (OWN_TIME, dealers.BENCHMARK, dealing.opening),

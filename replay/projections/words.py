@@ -64,6 +64,8 @@ _EVENTS = {
     "marked": "{instrument} is marked {labels}: {why}",
     "referred": "{order} waits for {to} until {until}: {why}",
     "allocated": "trade {trade} is backed by {quantity} {security}, each worth {unit_value}",
+    "execution_requested": "{member} has until {until} to confirm or change its orders in {instrument}: {why}",
+    "execution_request_ended": "{instrument} request for execution ends: {why}",
     "announced": "{why}",
     "trades_cancelled": "{instrument} trades {first_trade} to {last_trade} cancelled: {why}",
 }

@@ -76,7 +76,7 @@ def test_every_command_that_the_demo_suggests_shows_something(demo):
 
 def test_the_demo_with_most_instruments_fits_a_screen_and_shows_its_last_day():
     outcome = succeed("demo", "--rulebook", "gpw-wats")
-    assert len(outcome.lines) <= 42
+    assert len(outcome.lines) <= 45
     assert max(map(len, outcome.lines)) <= 100
     assert [line for line in outcome.lines if line.startswith("--")] == ["-- 2026-03-02"]
     shown = [succeed(*call) for call in suggestions(outcome)]

@@ -148,7 +148,8 @@ def hour(time):
 
 
 def test_the_tables_here_have_every_segment():
-    assert {row[0] for row in table(RANGES)} == {row[0] for row in table(LIMITS)} == set(RULEBOOK.segments)
+    in_division_iv = {name for name, segment in RULEBOOK.segments.items() if segment.way == "order_book"}
+    assert {row[0] for row in table(RANGES)} == {row[0] for row in table(LIMITS)} == in_division_iv
 
 
 @each_row(RANGES)

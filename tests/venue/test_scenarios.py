@@ -56,7 +56,7 @@ def test_scenarios_named_on_a_page_exist(page):
     known = {
         ((FOLDER / f"{each.topic}.toml").resolve(), each.case["name"])
         for each in SCENARIOS
-        if each.rulebook == page.stem
+        if f"{page.stem}-".startswith(f"{each.rulebook}-")  # a page may be about a part of its rulebook
     }
     assert named
     assert [each for each in named if each not in known] == []

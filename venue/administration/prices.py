@@ -19,7 +19,7 @@ def note_reference(listing: Listing, command: ReferencePrice) -> Refusal | None:
         if source != "settlement":
             return Refusal("reference_not_used")
         session.settled, session.open_interest = True, command.open_interest != 0
-    elif session.settled or (source == "last_close" and session.ever_traded):
+    elif session.settled or (source in ("last_close", "quote") and session.ever_traded):
         return Refusal("reference_not_used")
     session.collars_ready = False
     # § 91(1): the last session's price, if it comes once the contract has been changed, is changed with it.

@@ -62,7 +62,8 @@ def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
     for start, end in pairwise([*order.entries, listing.floor.trades]):
         earlier = [stretch for stretch in stretches if stretch.last_trade <= start]
         trades = summed(stretches[len(earlier) :])  # § 76(1): every trade since
-        base = (summed(earlier).last_price if earlier else None) or listing.session.opening_reference or 0
+        last = summed(earlier).last_price if earlier and rules.range_around == "last_price" else None
+        base = last or listing.session.opening_reference or 0
         width = _range_width(listing, rules, base)
         if width is None:
             return Grounds(trades)

@@ -28,7 +28,7 @@ def request(directory: Directory, command: RequestCancellation) -> Refusal | Non
         else grounds.weigh(order, _rules(order.listing))
     )
     if isinstance(found, Refusal):
-        floor.reject(found, order.number)
+        floor.reject(found, order.number, 0, order.listing.symbol)
     else:
         _publish(order, command.member, found)
     return None

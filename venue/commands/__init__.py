@@ -40,6 +40,7 @@ from venue.commands.decisions import (
     VoidOrders,
     WidenOrderLimits,
 )
+from venue.commands.marketmaker import BuyOnly, KnockOut
 from venue.commands.notices import CorporateAction, Designate, ExchangeRate, InterestTable, IssuePrice, ReferencePrice
 from venue.commands.orders import Cancel, Cross, Deal, Modify, Origin, Quote, Submit
 from venue.commands.requests import (
@@ -63,6 +64,7 @@ __all__ = [
     "Answer",
     "AskToCancel",
     "BlockDecision",
+    "BuyOnly",
     "Calibrate",
     "Cancel",
     "CancellationDecision",
@@ -88,6 +90,7 @@ __all__ = [
     "InterestTable",
     "Invalidate",
     "IssuePrice",
+    "KnockOut",
     "ListInstrument",
     "Modify",
     "Objection",
@@ -158,6 +161,8 @@ Command = (
     | ReactivateProposal
     | SuspendProposal
     | TradeDecision
+    | BuyOnly
+    | KnockOut
     | VoidOrders
     | Invalidate
     | SuspendMember

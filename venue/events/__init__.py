@@ -26,6 +26,7 @@ from venue.events.cancellations import (
     TradesCancelled,
 )
 from venue.events.dealers import Allocated, Referred
+from venue.events.marketmaker import ExecutionRequested, ExecutionRequestEnded
 from venue.events.negotiations import (
     CorrectionDecided,
     CorrectionRequested,
@@ -79,6 +80,8 @@ __all__ = [
     "DayStarted",
     "DynamicCollarsSet",
     "Event",
+    "ExecutionRequestEnded",
+    "ExecutionRequested",
     "Expired",
     "Held",
     "Indicated",
@@ -151,6 +154,8 @@ Event = (
     | QuoteRequested
     | Referred
     | Allocated
+    | ExecutionRequested
+    | ExecutionRequestEnded
     | DynamicCollarsSet
     | ReferenceNoted
 )

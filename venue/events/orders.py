@@ -29,7 +29,7 @@ class Rejected(EventBase, frozen=True, tag="rejected"):
 class Booked(EventBase, frozen=True, tag="booked"):
     """The order, or an iceberg's new peak, shows in the book. At one price the lowest `priority` trades first.
 
-    A stop order that showed in a call leaves the book again with nothing `shown`.
+    An order that leaves the book and stays open, as a stop that showed in a call does, has nothing `shown`.
     """
 
     number: int
@@ -67,7 +67,7 @@ class Repriced(EventBase, frozen=True, tag="repriced"):
 
 
 class Held(EventBase, frozen=True, tag="held"):
-    """The rest of the order would cause a halt, and stays out of the book until it is let in or void."""
+    """The rest of the order would cause a halt, or awaits an uncrossing. It is out of the book until let in or void."""
 
     number: int
     quantity: int

@@ -29,6 +29,8 @@ def indicative(listing: Listing) -> tuple[int, int] | None:
 def publish(listing: Listing) -> None:
     """GlobalConnect § 12(3): TOP and TOV follow every change in the book."""
     session, rules = listing.session, listing.orders_allowed
+    if rules.publish_top == "never":
+        return
     if listing.rules.stops_in_calls:
         call_stops.display(listing)
     result = indicative(listing)

@@ -10,6 +10,7 @@ from venue.orderbook import call_stops, calls, halting, schedule, withholding
 from venue.orderbook.recollaring import check_collars, overridden
 from venue.orderbook.session import may_resume, settle
 from venue.state import Collars, Halt, Suspension
+from venue.terms import SuspendedOrders
 from venue.timers import HOLD
 
 
@@ -40,9 +41,9 @@ def follow_underlying(directory: Directory, underlying: Listing) -> None:
             resume(listing, "underlying_resumed")
 
 
-def suspend(listing: Listing, reason: str, until: int | None = None) -> None:
+def suspend(listing: Listing, reason: str, until: int | None = None, orders: SuspendedOrders | None = None) -> None:
     """By a rule, and not by the chairman."""
-    _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "suspended", until), reason)
+    _change_phase(listing, ChangePhase(listing.floor.now, listing.symbol, "suspended", until, orders), reason)
 
 
 def resume(listing: Listing, reason: str) -> None:

@@ -110,7 +110,7 @@ def _check_combination(listing: Listing, order: Order) -> Refusal | None:
     """§ 41 and the appendices."""
     validities = listing.combinations.get(order.type)
     if validities is None:
-        elsewhere = order.type in listing.orders_allowed.continuous
+        elsewhere = listing.orders_allowed.continuous.get(order.type)
         return Refusal("combination_not_allowed" if elsewhere else "type_not_offered")
     if order.deal is not None:
         return Refusal("condition_not_offered")

@@ -12,10 +12,10 @@ from venue.orderbook.entry import enter
 
 def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     floor = listing.floor
-    changed = _with_changes(listing, order, command)
+    changed = with_changes(listing, order, command)
     refusal = (
         check_open(listing)
-        or _check_changes(listing, order, changed, command)
+        or check_changes(listing, order, changed, command)
         or _check(listing, order, changed, command)
     )
     if refusal is not None:
@@ -35,7 +35,7 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     was_booked = order.place == "book"
     if moves:
         listing.take_out(order)
-    _take_terms(listing, order, changed, keeps_priority)
+    take_terms(listing, order, changed, keeps_priority)
     if not keeps_priority:
         order.accepted = order.priority = floor.next_priority()
     if moves:
@@ -46,7 +46,7 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     return None
 
 
-def _with_changes(listing: Listing, order: Order, command: Modify) -> Order:
+def with_changes(listing: Listing, order: Order, command: Modify) -> Order:
     """A new type or validity drops the terms that only the old one had."""
     changed = Order(order.number, order.member, order.id, order.instrument, order.side)
     kind = changed.type = command.type or order.type
@@ -75,7 +75,7 @@ def _with_changes(listing: Listing, order: Order, command: Modify) -> Order:
     return changed
 
 
-def _check_changes(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
+def check_changes(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
     if order.place == "held":
         return Refusal("remainder_held")
     if not order.is_named_by(command.instrument, command.side):  # § 51(2)
@@ -156,7 +156,7 @@ def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
     return order.peak is None or changed.peak <= ((order.shown if rule == "when_above_displayed" else 0) or order.peak)
 
 
-def _take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: bool) -> None:
+def take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: bool) -> None:
     order.type = changed.type
     order.validity = changed.validity
     order.quantity = changed.quantity

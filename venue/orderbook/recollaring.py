@@ -26,6 +26,7 @@ def change_collars(listing: Listing, command: ChangeCollars) -> Refusal | None:
         listing.reset_dynamic()
     if listing.in_call:
         calls.publish(listing)
+    listing.way.follow_up(listing)
     return None
 
 
@@ -44,7 +45,7 @@ def overridden(collars: Collars, command: ChangeCollars | HaltDecision) -> Colla
 
 
 def check_collars(listing: Listing, collars: Collars, command: ChangeCollars | HaltDecision) -> Refusal | None:
-    if not listing.segment.collars and (collars.lower is not None or collars.upper is not None):
+    if not listing.segment.collars and (command.lower_collar is not None or command.upper_collar is not None):
         return Refusal("collars_not_offered")
     check = listing.limits.check_tick
     refusal = check(command.reference_price) or check(command.lower_collar) or check(command.upper_collar)

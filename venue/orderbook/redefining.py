@@ -4,6 +4,7 @@ from venue.book import Order
 from venue.events import InstrumentDefined
 from venue.listing import Listing
 from venue.market import Instrument
+from venue.way import Way
 
 
 def terms_on(listing: Listing, day: int) -> Instrument:
@@ -25,7 +26,7 @@ def take_next_terms(listing: Listing, day: int) -> None:
 
 
 def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
-    floor, old = listing.floor, listing.instrument
+    floor, old, way = listing.floor, listing.instrument, listing.way
     floor.market = floor.market.with_instrument(new)
     floor.events.append(InstrumentDefined(listing.symbol, new))
     listing.redefine(new)
@@ -36,17 +37,18 @@ def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
             listing.expire(order, "delisted")
         elif new_tick and not keep_orders:  # GlobalConnect § 66
             listing.expire(order, "tick_changed")
-    _refit(listing)
+    _refit(listing, way)
 
 
 def take_rulebook(listing: Listing) -> None:
+    way = listing.way
     listing.redefine(listing.instrument)
-    _refit(listing)
+    _refit(listing, way)
 
 
-def _refit(listing: Listing) -> None:
+def _refit(listing: Listing, former_way: Way) -> None:
     for order in listing.orders_by_acceptance():
-        if order.place != "deal" and not _can_rest(listing, order):
+        if order.place != "deal" and (listing.way is not former_way or not _can_rest(listing, order)):
             listing.expire(order, "terms_withdrawn")
     reference = listing.limits.reference
     if reference is not None:  # § 67

@@ -65,6 +65,7 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         return
     if session.wanted != "closed" and not session.is_open:
         overnight.open_session(listing)
+        listing.way.on_open(listing)
     if session.wanted == "trading_at_last" and session.suspension is None and _has_missed_its_price(listing):
         _prepare_trading_at_last(listing)  # it is left out, so a crossed book is not to trade on the way
     call_ends = _call_is_due(listing, reason)
@@ -80,6 +81,7 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         _enter(listing, phase, reason, until)
     if closing:
         overnight.close_session(listing)
+        listing.way.on_close(listing)
     listing.way.follow_up(listing)
 
 

@@ -38,12 +38,16 @@ def record(listing: Listing, event: Traded, buy: Order, sell: Order) -> None:
 
 
 def set_price(listing: Listing, price: int) -> None:
+    note_price(listing, price)
+    if listing.buy_stops.levels or listing.sell_stops.levels:
+        _trigger_stops(listing, price)
+
+
+def note_price(listing: Listing, price: int) -> None:
     listing.last_price = price
     if listing.opening_price is None:  # GlobalConnect § 12(7): the auction's price, or else the first trade's
         listing.opening_price = price
         listing.session.ever_traded = True
-    if listing.buy_stops.levels or listing.sell_stops.levels:
-        _trigger_stops(listing, price)
 
 
 def compact_tape(listing: Listing) -> None:

@@ -46,7 +46,7 @@ def resolve(table: Table, source: str) -> Rulebook:
         if where.startswith("segments[...]"):  # msgspec leaves a table's key out of the path
             where = where.replace("[...]", f".{_first_faulty(table['segments'])}", 1)
         raise RulebookError(f"{source}: {where}{': ' * bool(where)}{cause}") from None
-    if unknown := sorted(rulebook.citations.keys() - REASONS.keys()):
+    if unknown := sorted(set(rulebook.citations).union(*rulebook.way_citations.values()) - REASONS.keys()):
         raise RulebookError(f"{source}: citations: no such reason code: {', '.join(unknown)}")
     return rulebook
 

@@ -172,7 +172,7 @@ class TickRow(Settings, frozen=True):
     ticks: Annotated[tuple[Fixed, ...], Meta(min_length=1)]  # one for each liquidity band
 
 
-# The validities that each kind of order may carry. A kind that is not listed is not accepted. An order with a
+# The validities that each kind of order may carry. A kind with none is not accepted. An order with a
 # peak or a minimum quantity must fit that row as well as its type's.
 Combinations = dict[OrderType | Literal["iceberg", "min_quantity"], tuple[Validity, ...]]
 
@@ -201,7 +201,7 @@ class Orders(Settings, frozen=True):
     at_last_price: Literal["or_better", "equal"] = "or_better"
     at_last_renews_priority: bool = False  # any modification in trading at last loses it
     published_tov: Literal["total", "displayed"] = "total"
-    publish_top: Literal["on_every_change", "when_it_changes"] = "on_every_change"
+    publish_top: Literal["on_every_change", "when_it_changes", "never"] = "on_every_change"
     publish_best_without_top: bool = False
     on_suspension: SuspendedOrders = "void"
     client_suspension: Literal["direct_access", "sponsored_access"] = "direct_access"  # whose orders it reaches
@@ -249,7 +249,8 @@ class Cancellation(Settings, frozen=True):
     offered: bool = True
     scope: Literal["since_entry", "auction"] = "since_entry"  # which trades go with the erroneous order's
     voids_orders: bool = False  # what is left of the orders behind them goes too
-    range_percent: Fixed | None = None  # a trade nearer than this to the last price cannot be cancelled
+    range_around: Literal["last_price", "reference"] = "last_price"  # before the erroneous order, or the session's
+    range_percent: Fixed | None = None  # a trade nearer than this to that price cannot be cancelled
     range_of_dynamic_collars: Fixed | None = None  # or than this many times their width, where there are any
     objection_minutes: Count | None = None
     invalidation_minutes: Count | None = None
@@ -260,9 +261,16 @@ class Cancellation(Settings, frozen=True):
             raise ValueError("consent_volume_percent must be at most 100")
 
 
+class MarketMaking(Settings, frozen=True):
+    response_seconds: Annotated[int, Meta(ge=1, le=3600)]  # for the market maker to answer a request for execution
+
+
+WayName = Literal["order_book", "market_maker", "dealer_cash", "dealer_repo"]
+
+
 class Segment(Settings, frozen=True):
     schedule: tuple[Step, ...]
-    way: Literal["order_book", "dealer_cash", "dealer_repo"] = "order_book"  # of trading
+    way: WayName = "order_book"  # of trading
     system: Literal["continuous", "single_price"] = "continuous"
     auction_weekday: Annotated[int, Meta(ge=1, le=7)] | None = None  # 1 is Monday; `schedule` is for that day only
     other_days: tuple[Step, ...] = ()
@@ -271,7 +279,7 @@ class Segment(Settings, frozen=True):
     debut: Name | None = None  # the segment whose rules apply on an instrument's first day
 
     valuation: Literal["price", "par", "multiplier", "strike"] = "price"
-    reference: Literal["last_close", "settlement", "theoretical"] = "last_close"
+    reference: Literal["last_close", "settlement", "theoretical", "quote"] = "last_close"
     midpoint: Midpoint | None = None  # the reference until there is a settlement price
     follows_underlying: bool = False  # into suspension, delisting and corporate actions
     settlement_days: Annotated[int, Meta(ge=0, le=30)] | None = None  # the rulebook's when left out
@@ -305,6 +313,7 @@ class Segment(Settings, frozen=True):
     orders: Orders | None = None
     cancellation: Cancellation | None = None
     dealing: Dealing | None = None
+    market_making: MarketMaking | None = None
 
     @property
     def by_yield(self) -> bool:
@@ -317,6 +326,10 @@ class Segment(Settings, frozen=True):
             raise ValueError("dealing goes with a dealer's way of trading, and with valuation by par")
         if self.dealing is not None and (self.dealing.repo is not None) != (self.way == "dealer_repo"):
             raise ValueError("dealing.repo goes with the way dealer_repo")
+        if (self.market_making is not None) != (self.way == "market_maker"):
+            raise ValueError("market_making goes with the way market_maker")
+        if self.market_making is not None:
+            self._check_market_making()
         if self.auction_weekday is not None:
             check_schedule(self.other_days)
         for name in ("order_limits", "collars", "opening_collars", "dynamic_collars", "ticks"):
@@ -327,6 +340,15 @@ class Segment(Settings, frozen=True):
             raise ValueError("each band of ticks must start on a multiple of its own tick and of the one below")
         if not self.min_price:
             raise ValueError("min_price must be above 0")
+
+    def _check_market_making(self) -> None:
+        if self.collars or self.opening_collars or self.dynamic_collars or self.at_last_without_auction:
+            raise ValueError("the way market_maker has no auctions, and no collars but the market maker's limits")
+        if self.orders is None or self.orders.publish_top != "never":
+            raise ValueError('the way market_maker needs orders of its own, with publish_top = "never"')
+        for kind, validities in (*self.orders.continuous.items(), *self.orders.call.items()):
+            if validities and (kind not in ("limit", "stop_limit") or {*validities} - {"day", "gtt", "gtd", "gtc"}):
+                raise ValueError("the way market_maker takes only limit and stop_limit, with day, gtt, gtd or gtc")
 
 
 class CorporateActions(Settings, frozen=True):
@@ -353,6 +375,7 @@ class Rulebook(Settings, frozen=True):
     fees: Fees | None = None
     segments: dict[Name, Segment] = {}
     citations: dict[str, Text] = {}  # reason code -> paragraph
+    way_citations: dict[WayName, dict[str, Text]] = {}  # where a way of trading has paragraphs of its own
 
     def __post_init__(self) -> None:
         rows = self.tick_table
@@ -377,7 +400,8 @@ class Rulebook(Settings, frozen=True):
     def bands(self) -> int:
         return len(self.tick_table[0].ticks) if self.tick_table else 0
 
-    def cite(self, reason: str) -> str:
+    def cite(self, reason: str, way: WayName | None = None) -> str:
         """The paragraph behind a reason code. What no paragraph covers is a rule of the venue itself."""
-        paragraph = self.citations.get(reason)
+        own = None if way is None else self.way_citations.get(way)
+        paragraph = own[reason] if own and reason in own else self.citations.get(reason)
         return "venue rule" if paragraph is None else f"{self.cite_as} {paragraph}".strip()
