@@ -1,6 +1,7 @@
 """A BondSpot journal through the program. The figures are worked from Annexes M, P and Q."""
 
 import json
+from pathlib import Path
 
 import pytest
 from demo_days import played
@@ -269,3 +270,13 @@ def test_explanations_agree_with_the_demo(demo):
                 key = kind_of(event), getattr(event, "reason", None), getattr(event, "instrument", None)
                 kinds.setdefault(key, []).append(Chosen(record, place))
         assert [key for key, events in kinds.items() if explain(journal, events[0]).doubt] == []
+
+
+def test_the_files_in_the_manual_give_a_trade_and_a_repo(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/rulebooks/bondspot-2021.md").read_text(encoding="utf-8")
+    market, commands = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("toml", "json"))
+    (tmp_path / "market.toml").write_text(market)
+    succeed("run", tmp_path / "journal", "-", "--market", tmp_path / "market.toml", stdin=commands)
+    # 5,000 x (996.00 + 15.01); 25,000 x (995.00 + 14.96), and that x (1 + 0.041 x 7 / 365).
+    amounts = [row["amount"] for row in rows("notes", tmp_path / "journal", "--member", "MM")]
+    assert amounts == ["5055050.00", "25249000.00", "25268853.32"]

@@ -27,7 +27,8 @@ def cash_listing(listing: Listing, symbol: str | None) -> Listing | None:
 
 def security_of(listing: Listing) -> Listing:
     """The listing that holds the security's interest table and its prices."""
-    return cash_listing(listing, listing.instrument.underlying) or listing
+    is_own = rules_of(listing).market == "cash"
+    return listing if is_own else cash_listing(listing, listing.instrument.underlying) or listing
 
 
 def bucket_of(listing: Listing) -> Bucket | None:
