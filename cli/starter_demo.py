@@ -124,6 +124,10 @@ def _look_at(highlight: "Highlight", path: Path, calendar: Calendar) -> str:
         return command_line("replay", path, symbol, "--from", since[:5], "--to", until[:5])
     if highlight.view == "book":
         return command_line("book", path, symbol, "--at", clock, "--levels", "8")
+    if highlight.view == "published":
+        return command_line("book", path, symbol, "--at", clock, "--published")
+    if highlight.view == "status":  # with its date, for what happened before the day
+        return command_line("status", path, "--at", calendar.time_text(highlight.at)[:19])
     if highlight.view in ("statistics", "fees"):
         return command_line(highlight.view, path)
     return command_line(highlight.view, path, "--instrument", symbol)

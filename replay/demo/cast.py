@@ -52,6 +52,7 @@ class Character(NamedTuple):
     wander_points: int = 6  # a minute; 6 come to some 1.4% in a day of nine hours
     follows: tuple[str, int] | None = None  # it moves with this instrument instead, by so many percent as much
     debuts: bool = False
+    keeps_currency: bool = False  # though the segment does not name it
 
     def listed(self, rulebook: Rulebook, day: int) -> Instrument | None:
         """On the nearest terms that the rulebook has, if it has a segment for such an instrument."""
@@ -65,7 +66,7 @@ class Character(NamedTuple):
             segment=name,
             liquidity_band=band,
             tick=None if band or segment.ticks else price("0.01"),
-            currency=wanted.currency if wanted.currency in currencies else None,
+            currency=wanted.currency if wanted.currency in currencies or self.keeps_currency else None,
             first_day=day if self.debuts else None,
         )
 
@@ -114,6 +115,13 @@ BOND: Final = Character(
         par_value=price("1000"), matures_on=day_of(date(2029, 9, 14)),
     ),
     segments.bonds, 100, price("25000"), 10, wander_points=1,
+)  # fmt: skip
+EURO_BOND: Final = Character(
+    instrument(
+        "SMK0928", "Smok Dragon Heating 6% 2028", "ZZDEMO000789", "99.40", "MM2",
+        par_value=price("1000"), matures_on=day_of(date(2028, 9, 14)), currency="EUR",
+    ),
+    segments.foreign_bonds, 100, price("8000"), 10, wander_points=1, keeps_currency=True,
 )  # fmt: skip
 INDEX_FUTURE: Final = Character(
     instrument(

@@ -31,7 +31,7 @@ class Highlight(NamedTuple):
     text: str  # a few words, to share a line with a command
     order: tuple[str, str] | None = None  # the member and its id
     until: int | None = None
-    view: Literal["book", "notes", "statistics", "fees"] = "book"
+    view: Literal["book", "published", "status", "notes", "statistics", "fees"] = "book"
 
 
 class Desk:

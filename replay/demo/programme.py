@@ -10,7 +10,7 @@ from typing import Final
 from replay.demo import cast, dealers, flow, structured
 from replay.demo.cast import Character
 from replay.demo.desk import Actor, Desk
-from replay.demo.scenes import auctions, cancellations, halts, negotiated, notices, orders
+from replay.demo.scenes import auctions, cancellations, halts, negotiated, notices, orders, organiser
 from replay.demo.scenes import dealers as dealing
 from replay.demo.scenes import structured as making
 from replay.demo.stock import Stock
@@ -32,6 +32,7 @@ CAST: Final[dict[Character, Crowd]] = {
     cast.QUOTED: flow.price_driven,
     cast.FUND: flow.order_driven,
     cast.BOND: flow.order_driven,
+    cast.EURO_BOND: flow.order_driven,
     cast.INDEX_FUTURE: flow.order_driven,
     cast.STOCK_FUTURE: flow.order_driven,
     cast.OPTION: flow.order_driven,
@@ -92,6 +93,14 @@ SCENES: Final[tuple[Scene, ...]] = (
     (38, structured.TURBO, making.stop_on_the_quote),
     (60, structured.TURBO, making.sold_out),
     (95, structured.TURBO, making.knock_out),
+    (OWN_TIME, cast.EURO_BOND, notices.late_interest_table),
+    (OWN_TIME, cast.EURO_BOND, notices.exchange_rate),
+    (28, cast.EURO_BOND, negotiated.block_trade),
+    (OWN_TIME, cast.BLUE_CHIP, organiser.published_depth),
+    (OWN_TIME, cast.STEADY, organiser.rejected_order),
+    (OWN_TIME, cast.BLUE_CHIP, organiser.clearing_code_suspension),
+    (OWN_TIME, cast.NEWCOMER, organiser.changed_limit),
+    (OWN_TIME, cast.THIN, organiser.non_transactional_price),
     (OWN_TIME, dealers.BENCHMARK, notices.interest_table),
     (OWN_TIME, dealers.FOREIGN, notices.exchange_rate),
     (OWN_TIME, dealers.BENCHMARK, dealing.opening),

@@ -47,6 +47,11 @@ def bonds(rulebook: Rulebook) -> str | None:
     return _first(rulebook, lambda segment: _is_order_driven(segment, "par"))
 
 
+def foreign_bonds(rulebook: Rulebook) -> str | None:
+    """One that converts the minimum for a block into any currency, for want of minima of their own."""
+    return _first(rulebook, lambda each: _is_order_driven(each, "par") and bool(each.blocks) and not each.in_currency)
+
+
 def index_futures(rulebook: Rulebook) -> str | None:
     return _first(rulebook, lambda segment: _is_order_driven(segment, "multiplier") and not segment.follows_underlying)
 

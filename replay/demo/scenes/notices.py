@@ -75,12 +75,33 @@ def alert_list(desk: Desk, stock: Stock) -> Actor:
 def interest_table(desk: Desk, stock: Stock) -> Actor:
     """What a bond will have accrued on each day of the coming month (GPW Division IV § 77a)."""
     yield desk.until(stock.opens - 30 * MINUTE_NS)
-    coupon = (stock.terms.par_value or 0) * _COUPON_PERCENT // 100
-    interest = tuple(divide_half_up(coupon * (_DAYS_SINCE_COUPON + days), 365 * _CENT) * _CENT for days in range(31))
-    desk.send(InterestTable(desk.now, stock.symbol, desk.day, interest, by=_OPERATOR))
+    _send_table(desk, stock, desk.day, 31)
     yield desk.until(stock.closes)
     for at, _ in desk.since(0, Traded, stock)[:1]:
         desk.point_out(stock, "A bond settles with interest", at, view="notes")
+
+
+def late_interest_table(desk: Desk, stock: Stock) -> Actor:
+    """A table runs out, and the bond is suspended for the day on which the next comes (ATS No. 601(4))."""
+    if stock.segment.interest_tables_by is None:
+        yield from interest_table(desk, stock)
+        return
+    calendar, days = desk.calendar, stock.segment.settlement_days or desk.rulebook.settlement_days
+    first_day = calendar.trading_day_before(calendar.trading_day_before(desk.day))
+    yield desk.until(calendar.instant(first_day, clock_time("07:00")))
+    next_period = calendar.trading_day_after(first_day, days) + 1
+    _send_table(desk, stock, first_day, next_period - first_day)
+    yield _until_yesterday_noon(desk)
+    if stock.status.phase == "suspended":
+        desk.point_out(stock, "A day earlier: no interest table", view="status")
+    _send_table(desk, stock, next_period, 31)
+
+
+def _send_table(desk: Desk, stock: Stock, first_day: int, days: int) -> None:
+    coupon = (stock.terms.par_value or 0) * _COUPON_PERCENT // 100
+    since_coupon = _DAYS_SINCE_COUPON + first_day - desk.day
+    interest = tuple(divide_half_up(coupon * (since_coupon + day), 365 * _CENT) * _CENT for day in range(days))
+    desk.send(InterestTable(desk.now, stock.symbol, first_day, interest, by=_OPERATOR))
 
 
 def exchange_rate(desk: Desk, stock: Stock) -> Actor:
