@@ -9,7 +9,7 @@ from venue.terms import Side
 from venue.units import date_of
 
 
-class BookRow(Row, omit_defaults=True):
+class BookRow(Row):
     side: str
     price: Decimal | None
     quantity: int

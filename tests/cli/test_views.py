@@ -181,6 +181,7 @@ def test_a_note_has_every_field_of_paragraph_71(journal):
         "kind": "book",
         "settlement_price": None,
         "interest": None,
+        "leg": None,
     }
     assert pick([sell], "side member order order_date capacity") == [("sell", "B", "b1", TUESDAY, "client")]
 
