@@ -69,7 +69,7 @@ def _swarmed(dice: Dice, kind: Kind, busy: bool) -> Kind:
     if kind.staple:
         return kind
     if busy:
-        return kind._replace(weight=kind.weight // 12, cued_weight=kind.cued_weight // 4)
+        return kind._replace(weight=kind.weight // 30, cued_weight=kind.cued_weight // 12)
     return kind._replace(
         weight=kind.weight * dice.pick((0, 1, 1, 1, 5)), cued_weight=kind.cued_weight * dice.pick((1, 8, 8, 24)) // 8
     )
@@ -89,5 +89,5 @@ def _draw_habits(dice: Dice) -> Habits:
 
 def _busy_habits() -> Habits:
     """Limit orders and icebergs, all at one price, so that an order makes several trades."""
-    shunned = frozenset(("market", "market_to_limit", "stop_loss", "stop_limit", "vfa", "gtt", "fok"))
+    shunned = frozenset(("market", "market_to_limit", "stop_loss", "stop_limit", "peg", "vfa", "vfc", "gtt", "fok"))
     return Habits(16, spread_ticks=0, wild_percent=0, eager_percent=50, max_lots=3, ids=999, shunned=shunned)
