@@ -122,8 +122,11 @@ def _check_time(listing: Listing, order: Order, deal: Deal, blocks: Blocks) -> R
     in_hours = floor.calendar.instant(floor.day, blocks.opens) <= floor.now < _closes(listing, deal, blocks)
     if not in_hours or not listing.is_listed(floor.day):  # § 102(2), § 103a(2)
         return Refusal("outside_block_hours")
-    if order.type == "block" and listing.phase == "suspended":  # § 99(4), § 105(2)
+    if order.type == "block" and listing.phase == "suspended":  # § 99(4)
         return Refusal("block_while_suspended")
+    suspension = listing.session.suspension
+    if order.type == "buy_in" and suspension is not None and suspension.orders != "accept":  # 2025 § 105(2)
+        return Refusal("instrument_suspended")
     return None
 
 
