@@ -62,7 +62,7 @@ ORDER_BOOK_KINDS: Final = (
     Kind(negotiations.decide_offer, 1, lambda scene: scene.listing.session.offer, 3),
     Kind(negotiations.tender, 1, cues.offer_open, 300),
     Kind(operator.suspend_underlying, 0, cues.has_contracts, 6),
-    Kind(operator.change_collars, 12),
+    Kind(operator.change_collars, 12, lambda scene: scene.listing.phase == "trading_at_last", 30),
     Kind(operator.widen_order_limits, 2),
     Kind(operator.decide_halt, 4, cues.halt_awaits_decision, 400),
     Kind(operator.extend_consent, 1, cues.request, 140),

@@ -45,7 +45,10 @@ def change_collars(scene: Scene) -> ChangeCollars:
 
 def decide_halt(scene: Scene) -> HaltDecision:
     dice, top = scene.dice, scene.listing.session.top
-    if scene.listing.phase == "withheld" and dice.chance(70):
+    if scene.listing.phase == "withheld" and dice.chance(30):
+        lower, upper = scene.on_tick(scene.last_price // 3), scene.on_tick(scene.last_price * 3)
+        return HaltDecision(scene.at, scene.symbol, "resume", None, lower, upper)
+    if scene.listing.phase == "withheld" and dice.chance(80):
         return HaltDecision(scene.at, scene.symbol, "balance" if dice.chance(50) else "reject")
     if dice.chance(12):
         return HaltDecision(scene.at, scene.symbol, "close" if dice.chance(70) else "close_without_price")

@@ -4,14 +4,17 @@ It reads the command's declared types, so a new kind or a new field needs nothin
 """
 
 from functools import cache
-from typing import Any, Final
+from typing import Any, Final, TypeVar
 
-from msgspec import inspect
+from msgspec import Struct, inspect
 from msgspec.structs import replace
 
 from replay.simulation.scene import Scene
-from venue.commands import Command
+from venue import Instrument
+from venue.commands import Deal
 from venue.units import DAY_NS, NEVER
+
+_Part = TypeVar("_Part", bound=Struct)  # a command, or the terms within one
 
 # A failing run is to be written as a command file, which has one field for both expiries, and times in local time.
 _EXPIRIES: Final = ("expires_on", "expires_at")
@@ -19,7 +22,7 @@ _GREATEST: Final = NEVER - DAY_NS
 _LEFT_ALONE: Final = ("at", "isin", "currency")  # time is not to go back, and a file's codes are checked
 
 
-def spoil(scene: Scene, command: Command) -> Command:
+def spoil(scene: Scene, command: _Part) -> _Part:
     fields = _fields(type(command))
     if not fields:
         return command
@@ -31,7 +34,7 @@ def spoil(scene: Scene, command: Command) -> Command:
 
 
 @cache
-def _fields(kind: type[Command]) -> list[inspect.Field]:
+def _fields(kind: type[Struct]) -> list[inspect.Field]:
     info = inspect.type_info(kind)
     assert isinstance(info, inspect.StructType)
     return [field for field in info.fields if field.name not in _LEFT_ALONE]
@@ -53,6 +56,8 @@ def _another(scene: Scene, kind: inspect.Type, value: Any, title: str = "") -> A
         case inspect.StrType():
             symbol = dice.pick(scene.state.market.instruments).symbol
             return dice.pick((scene.member(), symbol, scene.order_id(), "{0}[b]", "x" * (kind.max_length or 1)))
+        case inspect.StructType() if isinstance(value, Deal | Instrument):
+            return spoil(scene, value)
         case inspect.IntType():
             return _another_number(scene, kind, _typical(scene, title) if value is None else value, title)
     return value

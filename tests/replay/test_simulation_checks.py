@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from replay.simulation.audit import CHECKS, Audit, Violation
 from replay.simulation.checks import GENERAL_CHECKS, ORDER_BOOK_CHECKS, Step
-from replay.simulation.checks.conditions import Deals, Minimums, Pegs, SelfTrades, Standing
+from replay.simulation.checks.conditions import Contracts, Deals, Minimums, Pegs, SelfTrades, Standing
 from replay.simulation.checks.prices import Auctions, DynamicCollars, Stops, TradePrices, TradingPhases, Uncrossing
 from replay.simulation.checks.priority import Priority
 from replay.simulation.checks.quantities import Cancellations, Conservation, Immediacy
@@ -22,6 +22,7 @@ from venue.codec import encode
 from venue.commands import (
     Cancel,
     CancellationDecision,
+    ChangePhase,
     Clock,
     Deal,
     Modify,
@@ -116,6 +117,11 @@ BLOCK = [
     order("sell", "s", 10_000, 100, type="block", deal=Deal("A")),
 ]
 BAN = [SuspendMember(at("09:59"), "A"), order("sell", "s", 10, 101)]
+FUTURE = Instrument("FUT", "stock-futures", price("100"), multiplier=price("100"), underlying="ACME")
+FUTURES = [
+    replace(under("gpw-wats"), instruments=(*MARKET.instruments, FUTURE)),
+    ChangePhase(at("10:00"), "ACME", "suspended"),
+]
 REMOVAL = [*SPREAD, RemoveMember(at("10:00"), "A")]
 
 
@@ -224,8 +230,10 @@ CASES = [
     (SelfTrades, OWN, command(-1, self_trade_prevention="cancel_both"), "another of its member's"),
     (Deals, BLOCK, event(e.Traded, price=price("101")), "kind and price"),
     (Deals, BLOCK, command(0, deal=Deal("A")), "not what order 1 asked for"),
+    (Contracts, FUTURES, state(lambda step: step.after.listings[1], phase="continuous"), "FUT is continuous"),
     (Standing, BAN, command(0, member="A"), "order 1 of A is accepted"),
     (Standing, REMOVAL, without(e.Expired), "A is removed"),
+    (TradingPhases, SPREAD, event(e.PhaseChanged, phase="closed"), "accepted while ACME is closed"),
     (TradingPhases, LIFT, event(e.PhaseChanged, phase="halted"), "made while ACME is halted"),
     (TradingPhases, OPENING, without(e.PhaseChanged), "no call is ending"),
     (Auctions, CALL, state(lambda step: listing(step).session, tov=9), "names a volume of 9"),
@@ -276,6 +284,7 @@ CASES = [
     (Validities, TIMED, overstaying, "open after its time"),
     (Validities, SPREAD, state(held(1), validity="fak"), "valid fak, rests"),
     (Validities, SPREAD, state(held(1), validity="vfa"), "valid vfa, rests while continuous"),
+    (Validities, CALL, state(held(1), validity="vfa", place="waiting"), "left out of its auction"),
     (Timekeeping, SPREAD, state(machine, timers=[(at("09:59"), 0, 0)]), "overdue"),
     (Timekeeping, SPREAD, state(machine, sequence=0), "not the command's"),
     (Timekeeping, SPREAD, endless_timers, "go on firing"),

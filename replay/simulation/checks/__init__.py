@@ -3,7 +3,7 @@
 from typing import Final
 
 from replay.simulation.checks.base import Broken, Check, Step
-from replay.simulation.checks.conditions import Deals, Minimums, Pegs, SelfTrades, Standing
+from replay.simulation.checks.conditions import Contracts, Deals, Minimums, Pegs, SelfTrades, Standing
 from replay.simulation.checks.prices import Auctions, DynamicCollars, Stops, TradePrices, TradingPhases, Uncrossing
 from replay.simulation.checks.priority import Priority
 from replay.simulation.checks.quantities import Cancellations, Conservation, Immediacy
@@ -19,5 +19,5 @@ GENERAL_CHECKS: Final[tuple[type[Check], ...]] = (
 
 ORDER_BOOK_CHECKS: Final[tuple[type[Check], ...]] = (
     Uncrossing, TradePrices, DynamicCollars, TradingPhases, Auctions, Stops, Priority, Immediacy,
-    Pegs, Minimums, SelfTrades, Deals, Cancellations, Validities, Compaction,
+    Pegs, Minimums, SelfTrades, Deals, Contracts, Cancellations, Validities, Compaction,
 )  # fmt: skip

@@ -73,6 +73,18 @@ class Deals(Check):
                 raise Broken(f"trade {event.trade} is not what order {order.number} asked for")
 
 
+class Contracts(Check):
+    invariant = "a share's futures are suspended while it is"
+
+    def on_step(self, step: Step) -> None:
+        for listing in self.listings(step):
+            symbol, share = listing.instrument.symbol, self.picture.instruments.get(listing.instrument.underlying or "")
+            if share is not None and share.phase == "suspended" and self.segment(symbol).follows_underlying:
+                if listing.phase != "suspended":  # GPW Division IV § 96
+                    raise Broken(f"{symbol} is {listing.phase}")
+                self.seen["futures suspended with their share"] += 1
+
+
 class Standing(Check):
     invariant = "no order is accepted from a member that is suspended or removed, and none stays open for a removed one"
 

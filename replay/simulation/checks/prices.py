@@ -2,9 +2,19 @@
 
 from typing import NamedTuple
 
-from replay.simulation.checks.base import CALL_PHASES, MATCHING_PHASES, Broken, Check, Step, booked, reaches
+from replay.simulation.checks.base import (
+    CALL_PHASES,
+    MATCHING_PHASES,
+    NEGOTIATED_TYPES,
+    Broken,
+    Check,
+    Step,
+    booked,
+    reaches,
+)
 from venue import price_text
-from venue.events import Event, PhaseChanged, Traded, Triggered, Uncrossed
+from venue.commands import submitted
+from venue.events import Accepted, Event, PhaseChanged, Traded, Triggered, Uncrossed
 from venue.state import Collars, ListingState
 from venue.terms import Side
 
@@ -51,8 +61,8 @@ class TradePrices(Check):
         exempt = event.kind == "cross" and segment.crosses is not None and segment.crosses.within != "collars"
         if not exempt and not self.is_within_collars(symbol, price):
             raise Broken(f"{trade} is beyond a collar")
-        if status.phase == "trading_at_last" and status.last_price not in (None, price):
-            raise Broken(f"{trade} is not at the last price")
+        if status.phase == "trading_at_last" and price not in (status.last_price or price, status.closing_price):
+            raise Broken(f"{trade} is not at the last price, or the closing auction's")
         if price % self._tick(symbol, price) or price < segment.min_price:
             raise Broken(f"{trade} is off the tick, or below the lowest price")
         self.seen["trade on a collar"] += price in (status.lower_collar, status.upper_collar)
@@ -91,10 +101,15 @@ class DynamicCollars(Check):
 
 
 class TradingPhases(Check):
-    invariant = "nothing trades in a phase that has no trading"
+    invariant = "orders are taken, and trade, only in a phase for it"
 
     def on_event(self, step: Step, event: Event) -> None:
-        if isinstance(event, Traded):
+        if isinstance(event, Accepted):
+            order = submitted(step.command)[event.leg]
+            phase = self.picture.instruments[order.instrument].phase
+            if phase in ("closed", "withheld") and order.type not in NEGOTIATED_TYPES:
+                raise Broken(f"order {event.number} is accepted while {order.instrument} is {phase}")
+        elif isinstance(event, Traded):
             phase = self.picture.instruments[event.instrument].phase
             matched = event.aggressor is not None or event.kind == "cross"
             if (matched and phase not in MATCHING_PHASES) or (event.kind == "block" and phase == "suspended"):

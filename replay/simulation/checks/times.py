@@ -10,6 +10,7 @@ from venue.state import OrderState
 from venue.units import NEVER, date_of
 
 _NEVER_RESTING: Final = ("fak", "fok", "vfa", "vfc")  # in continuous trading
+_AUCTIONS_FOR: Final = {"vfa": ("opening_auction", "halted", "closing_auction"), "vfc": ("closing_auction",)}
 _MAX_TIMERS_AT_ONCE: Final = 1_000  # far more than a simulated market has
 
 
@@ -44,6 +45,8 @@ class Validities(Check):
                 expired = listing.session.is_open and self._last_day(ticket) < step.after.day
                 if expired or (ticket.expires_at or NEVER) <= timed_out:
                     raise Broken(f"order {order.number} is open after its time")
+                if order.place == "waiting" and listing.phase in _AUCTIONS_FOR[order.validity]:
+                    raise Broken(f"order {order.number}, valid {order.validity}, is left out of its auction")
                 rests = order.place == "book" and listing.phase in MATCHING_PHASES
                 if rests and order.validity in _NEVER_RESTING and not self._awaits_first_trade(order, ticket):
                     raise Broken(f"order {order.number}, valid {order.validity}, rests while {listing.phase}")
