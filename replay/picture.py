@@ -87,6 +87,8 @@ class Status:
         elif isinstance(event, PhaseChanged):
             self.phase = event.phase
             self.top = self.tov = self.best = None
+            if event.phase == "trading_at_last":
+                self.closing_price = event.price or self.closing_price
         elif isinstance(event, CollarsSet):
             self.reference_price = event.reference_price
             self.lower_collar, self.upper_collar = event.lower_collar, event.upper_collar

@@ -30,7 +30,7 @@ class PhaseChanged(EventBase, frozen=True, tag="phase_changed"):
     reason: str
     rule: str
     until: Time | None = None  # when a halt or a phase that the chairman set ends by itself
-    price: Amount | None = None  # the price that caused a halt
+    price: Amount | None = None  # the price that caused a halt, or a closing price that is announced with the phase
 
 
 class CollarsSet(EventBase, frozen=True, tag="collars_set"):

@@ -163,7 +163,10 @@ def _enter(listing: Listing, phase: Phase, reason: str, until: int | None) -> No
     session.closing = phase == "closing_auction"
     if session.closing or next_single_price:
         session.before_opening, session.auction_price = next_single_price, None
-    listing.announce_phase(phase, reason, until)
+    announced: int | None = None
+    if phase == "trading_at_last" and listing.segment.at_last_without_auction == "last_trade":  # ATS No. 202(2)
+        announced = session.closing_price = session.auction_price
+    listing.announce_phase(phase, reason, until, announced)
     if next_single_price and listing.last_price is not None:  # GPW Division IV § 38
         listing.set_collars(listing.limits.around(listing.last_price), "last_single_price")
     if listing.in_call:
