@@ -4,7 +4,6 @@ Only a wheel is compiled, so an editable install always runs the source. Each wh
 folder, so it holds nothing from an earlier build and leaves nothing in the source tree.
 """
 
-import ast
 import os
 import sys
 from pathlib import Path
@@ -13,35 +12,20 @@ from tempfile import TemporaryDirectory
 from setuptools import Distribution, Extension, setup
 from setuptools.errors import BaseError, CCompilerError
 
-# A new module under venue/ joins by itself. One from elsewhere joins by a line here.
-HOT = [
-    "venue/**/*.py",
-    "journal/batch.py",
-    "replay/blotter.py",
-    "cli/files/fast_lines.py",
-]
-# The codec and the rulebooks hand msgspec subclasses of int, which compiled code would turn into plain ones.
-# Commands and events are Structs through their base classes.
-COLD = ["__init__.py", "venue/codec.py", "venue/rulebooks/*.py", "venue/commands/*.py", "venue/events/*.py"]
+# Only what an ordinary order passes through, which keeps the build short. Compiled, a class that descends from
+# msgspec's Struct builds but cannot decode, so none of these may define one.
+HOT = {
+    "venue": "book collars desk directory floor listing machine pinned rules snapshot ticks timers valuation way",
+    "venue/cancellation": "tape",
+    "venue/orderbook": "auction calls checks entry matching modifying pegs trading way",
+    "journal": "batch indexing",
+    "replay": "blotter",
+    "cli/files": "fast_lines",
+}
 
 
 def hot_modules() -> list[str]:
-    paths = {path for pattern in HOT for path in Path().glob(pattern)}
-    return sorted(str(path) for path in paths - defining_structs(paths) if not any(map(path.match, COLD)))
-
-
-def defining_structs(paths: set[Path]) -> set[Path]:
-    """The modules with a class that descends from msgspec's Struct. Compiled, one builds but cannot decode."""
-    classes = [
-        (path, node.name, {ast.unparse(base).rpartition(".")[2] for base in node.bases})
-        for path in paths
-        for node in ast.walk(ast.parse(path.read_bytes(), path))
-        if isinstance(node, ast.ClassDef)
-    ]
-    structs = {"Struct"}
-    while heirs := {name for _, name, bases in classes if bases & structs} - structs:
-        structs |= heirs
-    return {path for path, _, bases in classes if bases & structs}
+    return [f"{folder}/{name}.py" for folder, names in HOT.items() for name in names.split()]
 
 
 def reason_not_to_compile(scratch: Path) -> str | None:
@@ -67,7 +51,9 @@ def extensions(scratch: Path) -> list[Extension]:
 
     # The uncompiled modules import libraries that a build does not have. `make lint` checks those modules.
     options = ["--follow-imports=silent", f"--cache-dir={scratch / 'mypy'}"]
-    modules = mypycify([*options, *hot_modules()], group_name="venue.core", target_dir=str(scratch / "c"))
+    modules = mypycify(
+        [*options, *hot_modules()], group_name="venue.core", target_dir=str(scratch / "c"), debug_level="0"
+    )
     for module in modules:  # a newer compiler's warnings about the generated C are no reason to refuse an install
         module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]
     return modules

@@ -17,6 +17,7 @@ from cli.files.faults import faults_of, input_error, shown
 from cli.files.source import name_of, opened
 from cli.files.times import read_day
 from cli.files.words import trimmed
+from cli.groups import Group
 from cli.lobster.messages import Message, Spool
 from cli.lobster.reading import MessageReader
 from cli.lobster.recipe import Recipe
@@ -99,3 +100,6 @@ def _new_folder(folder: Path) -> NewFolder:
         return NewFolder(folder, leftovers=(MARKET_FILE, COMMAND_FILE) if is_ours else ())
     except BlockingIOError:
         raise InputError(f"{folder}: another process is writing there") from None
+
+
+convert: Final = Group("Turn other venues' data into files for run.", [lobster])

@@ -1,34 +1,33 @@
 """The program's commands in one place, and what it does when something goes wrong."""
 
+import gc
 import io
 import os
 import sys
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from importlib import import_module
+from typing import Annotated, Any, Final
 
 import typer
 
-from cli import (
-    convert,
-    custody,
-    dealer_views,
-    explain,
-    extract,
-    player,
-    pricing,
-    reruns,
-    rules,
-    run,
-    simulate,
-    starter,
-    starter_demo,
-    views,
-)
 from cli.errors import InputError
+from cli.groups import Group
 from cli.terminal import say, warn
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Each command is a function, named here as MODULE.FUNCTION. Only the one that is asked for is loaded.
+_PANELS: Final = {
+    "Start here": "starter_demo.demo starter.init",
+    "Run a day": "run.run convert.convert pricing.price",
+    "See what happened": "views.summary views.status views.book views.trades views.top player.replay",
+    "Audit": "views.orders views.history views.notes views.log",
+    "Report": "dealer_views.statistics dealer_views.fees",
+    "Ask why, and what if": "explain.explain reruns.rerun reruns.diff extract.extract rules.rules",
+    "Look after a journal": "custody.verify custody.backup custody.dump custody.rebuild",
+    "Test the venue": "simulate.simulate",
+}
+# The collector's usual pace would walk each frame's records many times over, to find nothing.
+_ALLOCATIONS_PER_COLLECTION: Final = 50_000
 
 
 def _show_version(asked: bool) -> None:
@@ -42,7 +41,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _program(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and the build.")
@@ -69,31 +67,26 @@ def _guarded(command: Callable[..., Any]) -> Callable[..., None]:
     return guarded
 
 
-def _add(panel: str, *commands: Callable[..., Any]) -> None:
-    for command in commands:
-        app.command(rich_help_panel=panel)(_guarded(command))
-
-
-_add("Start here", starter_demo.demo, starter.init)
-_add("Run a day", run.run)
-_add("See what happened", views.summary, views.status, views.book, views.trades, views.top, player.replay)
-_add("Audit", views.orders, views.history, views.notes, views.log)
-_add("Report", dealer_views.statistics, dealer_views.fees)
-_add("Ask why, and what if", explain.explain, reruns.rerun, reruns.diff, extract.extract, rules.rules)
-_add("Look after a journal", custody.verify, custody.backup, custody.dump, custody.rebuild)
-_add("Test the venue", simulate.simulate)
-
-_convert = typer.Typer(no_args_is_help=True, help="Turn other venues' data into files for run.")
-_convert.command()(_guarded(convert.lobster))
-app.add_typer(_convert, name="convert", rich_help_panel="Run a day")
-
-_price = typer.Typer(no_args_is_help=True, help="Work out a theoretical reference price by the main market's formulas.")
-for _command in pricing.COMMANDS:
-    _price.command()(_guarded(_command))
-app.add_typer(_price, name="price", rich_help_panel="Run a day")
+def program(asked: str | None = None) -> typer.Typer:
+    """With the command that is asked for, or with them all if there is no such one."""
+    places = [(panel, *place.split(".")) for panel, places in _PANELS.items() for place in places.split()]
+    app = typer.Typer(callback=_program, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    for panel, module, name in [place for place in places if place[2] == asked] or places:
+        command = getattr(import_module(f"cli.{module}"), name)
+        if isinstance(command, Group):
+            group = typer.Typer(no_args_is_help=True, help=command.help)
+            for member in command.members:
+                group.command()(_guarded(member))
+            app.add_typer(group, name=name, rich_help_panel=panel)
+        else:
+            app.command(rich_help_panel=panel)(_guarded(command))
+    return app
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    app = program(sys.argv[1] if sys.argv[1:] else None)
+    gc.freeze()  # what has been loaded stays, so no collection need look at it
     app(prog_name="venue")

@@ -1,7 +1,6 @@
 """`venue price`: the main market's theoretical reference prices, as a number or as a command for `venue run`."""
 
 import sys
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Annotated, Any, Final, Literal
 from zoneinfo import ZoneInfo
@@ -12,6 +11,7 @@ from cli.errors import InputError
 from cli.files import values
 from cli.files.numbers import Numbers
 from cli.files.times import read_instant
+from cli.groups import Group
 from cli.output import json_line
 from cli.terminal import say
 from journal import pricing
@@ -83,7 +83,7 @@ def option(
     at: At = None,
 ) -> None:
     """An index option, by Black-Scholes (§ 99)."""
-    price = pricing.option(
+    value = pricing.option(
         kind == "call",
         _price("--index", index),
         _price("--strike", strike),
@@ -92,7 +92,7 @@ def option(
         _percent("--dividend-yield", dividend_yield),
         _percent("--volatility", volatility, 0, _MAX_VOLATILITY),
     )
-    _show(price, instrument, at)
+    _show(value, instrument, at)
 
 
 def right(
@@ -111,7 +111,10 @@ def right(
     _show(pricing.right(*prices, old_shares, new_shares, with_rights), instrument, at)
 
 
-COMMANDS: Final[tuple[Callable[..., None], ...]] = (index_future, currency_future, stock_future, option, right)
+price: Final = Group(
+    "Work out a theoretical reference price by the main market's formulas.",
+    [index_future, currency_future, stock_future, option, right],
+)
 
 
 def _price(name: str, text: str, least: int = 1, most: int = MAX_PRICE) -> Decimal:

@@ -1,7 +1,8 @@
 """The open orders, followed through the recorded events alone."""
 
+from venue import pinned
 from venue.commands import Command, Deal, Origin, Submit, submitted
-from venue.events import Accepted, Booked, Cancelled, Event, Expired, Modified, Repriced, Traded, Triggered
+from venue.events import Event, Expired, Modified, Repriced, Triggered
 from venue.state import OrderState
 from venue.terms import OrderType, Side, Validity
 
@@ -49,21 +50,21 @@ class Blotter:
     def apply(self, command: Command, event: Event) -> None:
         """Events about orders that it does not hold are passed over, so a blotter may follow only some."""
         tickets = self.tickets
-        if type(event) is Accepted:
+        if type(event) is pinned.Accepted:
             terms = submitted(command)[event.leg]
             accepted = tickets[event.number] = Ticket(event.number, terms.order, terms.instrument, terms, self.day)
             accepted.validity = event.validity
-        elif type(event) is Booked:
+        elif type(event) is pinned.Booked:
             if (ticket := tickets.get(event.number)) is not None:
                 ticket.shown, ticket.priority, ticket.book_price = event.shown, event.priority, event.price
                 ticket.accepted = ticket.accepted or event.priority
-        elif type(event) is Cancelled or type(event) is Expired:
+        elif type(event) is pinned.Cancelled or type(event) is Expired:
             if (ticket := tickets.pop(event.number, None)) is not None:
                 ticket.remaining = ticket.shown = 0
-        elif type(event) is Traded:
+        elif type(event) is pinned.Traded:
             self._fill(event.buy_number, event.quantity)
             self._fill(event.sell_number, event.quantity)
-        elif type(event) is Modified:
+        elif type(event) is pinned.Modified:
             if (ticket := tickets.get(event.number)) is not None:
                 _modify(ticket, event)
         elif type(event) is Repriced:

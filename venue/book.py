@@ -39,6 +39,8 @@ class Order:
         self.origin: Origin | None = None
         self.deal: Deal | None = None
         self.prevention: Prevention | None = None
+        self.min_quantity: int | None = None  # this and the next count only while it is being checked
+        self.confirmed = False
 
         self.remaining = 0
         self.shown = 0
@@ -87,7 +89,6 @@ class Ladder:
     def __init__(self, highest_first: bool) -> None:
         self.sign = 1 if highest_first else -1
         self.levels: list[Level] = []  # the best is last, where the list changes cheaply
-        self._by_rank: dict[int, Level] = {}
         # `volume_from` is asked about nearby ranks again and again, so its last answer is kept up to date.
         self._asked_rank = UNPRICED
         self._asked_total = 0
@@ -115,10 +116,10 @@ class Ladder:
     def add(self, order: Order, price: int | None) -> None:
         """Queue the order by its priority, which nearly always means at the back."""
         rank = self.rank(price)
-        level = self._by_rank.get(rank)
-        if level is None:
-            level = self._by_rank[rank] = Level(rank)
-            self.levels.insert(self.position(rank), level)
+        index = self.position(rank)
+        if index == len(self.levels) or self.levels[index].rank != rank:
+            self.levels.insert(index, Level(rank))
+        level = self.levels[index]
         ahead = level.last
         behind: Order | None = None
         while ahead is not None and ahead.priority > order.priority:
@@ -138,7 +139,6 @@ class Ladder:
         level.unpegged -= order.type != "peg"
         self._count(level, -order.remaining, -order.shown)
         if level.first is None:
-            del self._by_rank[level.rank]
             self.levels.pop(self.position(level.rank))
 
     def resize(self, order: Order, remaining: int, shown: int) -> None:

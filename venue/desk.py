@@ -1,7 +1,6 @@
 """Where members' orders come in. It checks who sends them and for what, and hands each to its way of trading."""
 
-from typing import Final
-
+from venue import pinned
 from venue.administration.members import check_not_suspended
 from venue.book import Order
 from venue.commands import Cancel, Cross, Modify, Quote, Submit
@@ -9,16 +8,20 @@ from venue.directory import Directory
 from venue.floor import Floor, Refusal
 from venue.negotiated import deals, offers
 
-_NEGOTIATED: Final = {"block", "buy_in", "tender"}
-
 
 def submit(directory: Directory, command: Submit) -> None:
     floor = directory.floor
     order = floor.number(command)
-    refusal = _check_sender(directory, order)
+    account, listing = floor.accounts.get(order.member), directory.by_symbol.get(order.instrument)
+    if account is None or listing is None:
+        reason = "unknown_member" if account is None else "unknown_instrument"
+        floor.reject(Refusal(reason), order.number, 0, order.instrument)
+        return
+    order.instrument = listing.symbol  # the same text, but one copy of it for all orders
+    refusal = check_not_suspended(floor, order) if floor.bans else None
     if refusal is None:
-        listing, in_use = directory.by_symbol[order.instrument], floor.accounts[order.member].get(order.id)
-        if order.type not in _NEGOTIATED:
+        in_use = account.get(order.id)
+        if order.type == "limit" or order.type not in ("block", "buy_in", "tender"):
             refusal = listing.way.submit(listing, order, command, in_use)
         elif in_use is not None:
             refusal = Refusal("duplicate_order")
@@ -62,7 +65,7 @@ def modify(directory: Directory, command: Modify) -> None:
     order = _open_order(floor, command.member, command.order)
     if order is None:
         return
-    listing, refusal = directory.by_symbol[order.instrument], check_not_suspended(floor, order)
+    listing, refusal = directory.by_symbol[order.instrument], check_not_suspended(floor, order) if floor.bans else None
     if refusal is None and order.place == "deal":
         refusal = offers.modify(listing, order, command) if order.type == "tender" else Refusal("deal_fixed")
     elif refusal is None:
@@ -72,13 +75,12 @@ def modify(directory: Directory, command: Modify) -> None:
 
 
 def cancel(directory: Directory, command: Cancel) -> None:
-    order = _open_order(directory.floor, command.member, command.order)
+    _, member, id, instrument, side = pinned.astuple(command)
+    order = _open_order(directory.floor, member, id)
     if order is None:
         return
     listing = directory.by_symbol[order.instrument]
-    refusal: Refusal | None = (
-        Refusal("unknown_order") if not order.is_named_by(command.instrument, command.side) else None
-    )
+    refusal: Refusal | None = None if order.is_named_by(instrument, side) else Refusal("unknown_order")
     if refusal is None:
         refusal = deals.cancel(listing, order) if order.place == "deal" else listing.way.cancel(listing, order)
     if refusal is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from venue import pinned
 from venue.book import Order
 from venue.calendar import Calendar
 from venue.commands import Submit
@@ -36,6 +37,7 @@ class Floor:
         self.calendar = Calendar()
         self.timers = Timers()
         self.decisions = Decisions()
+        self.bans = self.decisions.bans  # the same list, where every order can reach it quickly
         self.events: list[Event] = []
 
         self.sequence = 0
@@ -84,18 +86,17 @@ class Floor:
     def number(self, command: Submit) -> Order:
         """The order that a command asks for, with the next number, which it keeps even if it is rejected."""
         self.orders += 1
-        order = Order(self.orders, command.member, command.order, command.instrument, command.side)
-        order.type = command.type
-        order.validity = command.validity
-        order.quantity = order.remaining = command.quantity
-        order.price = command.price
-        order.stop_price = command.stop_price
-        order.peak = command.peak
-        order.expires_on = command.expires_on
-        order.expires_at = command.expires_at
-        order.origin = command.origin
-        order.deal = command.deal
-        order.prevention = command.self_trade_prevention
+        (
+            _, member, id, instrument, side, quantity, price, kind, validity, expires_on, expires_at, stop_price, peak,
+            min_quantity, confirmed, origin, deal, prevention,
+        ) = pinned.astuple(command)  # fmt: skip
+        order = Order(self.orders, member, id, instrument, side)
+        order.type, order.validity = kind, validity
+        order.quantity = order.remaining = quantity
+        order.price, order.stop_price, order.peak = price, stop_price, peak
+        order.expires_on, order.expires_at = expires_on, expires_at
+        order.min_quantity, order.confirmed = min_quantity, confirmed
+        order.origin, order.deal, order.prevention = origin, deal, prevention
         if self.preventions and order.prevention is None:
             order.prevention = self.preventions.get(order.member)
         order.entry_day = self.day

@@ -2,11 +2,12 @@
 
 from typing import Final
 
+from venue import pinned
 from venue.book import FIRST_IN_CALL, Ladder, Order, by_acceptance, by_priority
 from venue.cancellation.tape import Tape
 from venue.collars import PriceLimits, beyond
 from venue.dealers.state import Ledger
-from venue.events import Booked, CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
+from venue.events import CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
 from venue.marketmaker.state import Making
@@ -178,7 +179,7 @@ class Listing:
         if self.rules.must_be_filled and order.price is None and order.type != "market_to_limit" and order.priority > 0:
             order.priority += FIRST_IN_CALL  # ATS No. 206(2)
         self.put(order, "book")
-        self.floor.events.append(Booked(order.number, order.shown, order.priority, order.book_price))
+        self.floor.events.append(pinned.Booked(order.number, order.shown, order.priority, order.book_price))
 
     def show_next_peak(self, iceberg: Order) -> None:
         """GlobalConnect § 40(5): a new peak joins the back of the queue."""

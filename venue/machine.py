@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from hashlib import sha256
 
-from venue import desk, routing, snapshot, timers
+from venue import desk, pinned, routing, snapshot, timers
 from venue.administration import days, members, prices
 from venue.calendar import Calendar
 from venue.cancellation import procedure
 from venue.codec import encode
-from venue.commands import Cancel, Clock, Command, Cross, ExtendCalendar, Modify, Quote, Submit, Timer
+from venue.commands import Clock, Command, Cross, ExtendCalendar, Quote, Timer
 from venue.directory import Directory
 from venue.events import Event
 from venue.floor import Floor
@@ -58,11 +58,11 @@ class Venue:
         if floor.timers.due <= at:
             self._catch_up(command)
         floor.now = at
-        if type(command) is Submit:
+        if type(command) is pinned.Submit:
             desk.submit(self._directory, command)
-        elif type(command) is Cancel:
+        elif type(command) is pinned.Cancel:
             desk.cancel(self._directory, command)
-        elif type(command) is Modify:
+        elif type(command) is pinned.Modify:
             desk.modify(self._directory, command)
         elif type(command) is Cross:
             desk.cross(self._directory, command)

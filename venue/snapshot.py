@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from venue import pinned
 from venue.book import Order
 from venue.codec import decoder
 from venue.directory import Directory
@@ -26,7 +27,7 @@ def capture(directory: Directory) -> VenueState:
 def restore(state: VenueState, directory: Directory) -> None:
     floor = directory.floor
     floor.take_market(state.market)
-    floor.calendar, floor.decisions = state.calendar, state.decisions
+    floor.calendar, floor.decisions, floor.bans = state.calendar, state.decisions, state.decisions.bans
     floor.sequence, floor.now, floor.day = state.sequence, state.now, state.day
     floor.orders, floor.trades, floor.priorities = state.orders, state.trades, state.priorities
     for index, listing in enumerate(state.listings):
@@ -67,7 +68,7 @@ def _restore_listing(floor: Floor, index: int, state: ListingState) -> Listing:
 
 
 def _capture_order(order: Order) -> OrderState:
-    return OrderState(
+    return pinned.OrderState(
         order.number, order.member, order.id, order.side, order.type, order.validity,
         order.quantity, order.price, order.stop_price, order.peak, order.expires_on, order.expires_at,
         order.remaining, order.shown, order.entry_day, order.accepted, order.priority,

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mypy_extensions import mypyc_attr
+
 if TYPE_CHECKING:
     from venue.book import Order
     from venue.commands import Cross, Modify, Submit
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from venue.listing import Listing
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Way:
     """It holds no state: that is the listing's."""
 

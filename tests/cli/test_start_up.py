@@ -10,5 +10,5 @@ def test_a_view_loads_no_heavy_library(tmp_path):
     outcome = venue_process("trades", make_journal(tmp_path), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = {line.rpartition("|")[2].strip() for line in outcome.err.splitlines()}
     assert outcome.status == 0
-    assert "cli.views" in loaded
-    assert not loaded & {"rich", "holidays", "openpyxl", "replay.demo", "cli.player_deck"}
+    assert "replay.projections.trades" in loaded
+    assert not loaded & {"rich", "holidays", "openpyxl", "pydantic", "replay.demo", "replay.rerun"}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from typer.testing import CliRunner
 
-from cli.main import app
+from cli.main import program
 
 # -P keeps the working folder off the path, so the installed build is the one that runs.
 PROGRAM = [sys.executable, "-P", "-c", "from cli.main import main; main()"]
@@ -28,7 +28,8 @@ class Outcome(NamedTuple):
 
 def venue(*arguments, stdin=None):
     """In this process. An exception that would reach the user as a traceback fails the test."""
-    result = CliRunner().invoke(app, _texts(arguments), input=stdin, catch_exceptions=False, prog_name="venue")
+    texts = _texts(arguments)
+    result = CliRunner().invoke(program(*texts[:1]), texts, input=stdin, catch_exceptions=False, prog_name="venue")
     return Outcome(result.exit_code, result.stdout, result.stderr)
 
 

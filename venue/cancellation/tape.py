@@ -7,6 +7,7 @@ older prices can be invalidated.
 """
 
 from bisect import bisect_left
+from operator import attrgetter
 from typing import Final
 
 from venue.events import Traded
@@ -33,14 +34,44 @@ class Tape:
 
     def compact(self, before: int, entries: list[int]) -> None:
         """Sum up the trades made before `before`, given `trades_before` of the open orders that have not traded."""
-        aged = [entry for entry in self.recent if entry.at < before]
+        aged = bisect_left(self.recent, before, key=attrgetter("at"))
         if aged:
-            self.recent = self.recent[len(aged) :]
-            for entry in self.recent:
-                entries += [count for count in (entry.buy_trades_before, entry.sell_trades_before) if count is not None]
-            self.older = _merge_between(
-                self.older + [stretch_of(entry.at, entry.trade) for entry in aged], sorted(entries)
-            )
+            for entry in self.recent[aged:]:
+                _note(entries, entry.buy_trades_before)
+                _note(entries, entry.sell_trades_before)
+            entries.sort()
+            self.older = _merge_between(self.older + _stretches_between(self.recent[:aged], entries), entries)
+            del self.recent[:aged]
+
+
+class _Run:
+    """Consecutive trades, as they are added up into a stretch."""
+
+    def __init__(self, at: int, trade: int) -> None:
+        self.first_at = self.last_at = at
+        self.first_trade = self.last_trade = trade
+        self.first_price: int | None = None
+        self.last_price: int | None = None
+        self.volumes: dict[str, int] = {}
+        self.auction_members: set[str] = set()
+
+    def add(self, at: int, number: int, trade: Traded) -> None:
+        self.last_at, self.last_trade = at, number
+        buyer, seller, quantity = trade.buy_member, trade.sell_member, trade.quantity
+        self.volumes[buyer] = self.volumes.get(buyer, 0) + quantity
+        self.volumes[seller] = self.volumes.get(seller, 0) + quantity
+        if trade.aggressor is None and trade.kind == "book":
+            self.auction_members.update((buyer, seller))
+        if trade.sets_price:
+            self.last_price = trade.price
+            if self.first_price is None:
+                self.first_price = self.last_price
+
+    def stretch(self) -> Stretch:
+        return Stretch(
+            self.first_trade, self.last_trade, self.first_at, self.last_at,
+            self.first_price, self.last_price, self.volumes, sorted(self.auction_members),
+        )  # fmt: skip
 
 
 def summed(stretches: list[Stretch]) -> Stretch:
@@ -59,11 +90,27 @@ def summed(stretches: list[Stretch]) -> Stretch:
 
 
 def stretch_of(at: int, trade: Traded) -> Stretch:
-    volumes = {trade.buy_member: trade.quantity}
-    volumes[trade.sell_member] = volumes.get(trade.sell_member, 0) + trade.quantity
-    auction_members = sorted(volumes) if trade.aggressor is None and trade.kind == "book" else []
-    price = trade.price if trade.sets_price else None
-    return Stretch(trade.trade, trade.trade, at, at, price, price, volumes, auction_members)
+    run = _Run(at, trade.trade)
+    run.add(at, trade.trade, trade)
+    return run.stretch()
+
+
+def _note(entries: list[int], trades_before: int | None) -> None:
+    if trades_before is not None:
+        entries.append(trades_before)
+
+
+def _stretches_between(prints: list[Print], entries: list[int]) -> list[Stretch]:
+    runs: list[_Run] = []
+    passed = minute_ends = 0  # how many entries lie before the last run, and when its minute is over
+    for entry in prints:
+        at, trade = entry.at, entry.trade
+        number = trade.trade
+        if at >= minute_ends or (passed < len(entries) and entries[passed] < number):
+            passed, minute_ends = bisect_left(entries, number), (at // MINUTE_NS + 1) * MINUTE_NS
+            runs.append(_Run(at, number))
+        runs[-1].add(at, number, trade)
+    return [run.stretch() for run in runs]
 
 
 def _merge_between(stretches: list[Stretch], entries: list[int]) -> list[Stretch]:

@@ -1,8 +1,7 @@
 """How orders enter and leave the book at a member's word, or by a rule that is not about matching."""
 
+from venue import pinned
 from venue.book import Order
-from venue.commands import Submit
-from venue.events import Accepted, Cancelled
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import calls, matching, pegs, self_trades
@@ -17,10 +16,10 @@ from venue.orderbook.checks import (
 )
 
 
-def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
+def submit(listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
     """`in_use` is the member's open order with the same id, which only its confirmation may take over."""
     floor = listing.floor
-    if order.validity in listing.rules.ignored_validities:  # GlobalConnect § 31(2), (3)
+    if order.validity != "day" and order.validity in listing.rules.ignored_validities:  # GlobalConnect § 31(2), (3)
         order.validity = "day"
     if order.type == "peg":
         order.peg_limit = order.price
@@ -32,11 +31,11 @@ def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None
         return Refusal("intervention_only")
     if listing.rules.has_roles and listing.orders_allowed.makers_never_self_trade and is_makers(listing, order):
         order.prevention = order.prevention or "cancel_incoming"  # ATS No. 226(2)
-    min_quantity = command.min_quantity
+    min_quantity = order.min_quantity
     refusal = (
         check_open(listing)
         or (None if min_quantity is None else check_min_quantity(listing, order, min_quantity))
-        or check_terms(listing, order, order.quantity, command.confirmed)
+        or check_terms(listing, order, order.quantity, order.confirmed)
         or check_stop(listing, order)
         or check_expiry(listing, order)
         or check_book(listing, order)
@@ -46,7 +45,7 @@ def submit(listing: Listing, order: Order, command: Submit, in_use: Order | None
     if confirmed is not None:
         listing.expire(confirmed, "remainder_confirmed")
     floor.register(order)
-    floor.events.append(Accepted(order.number, order.validity))
+    floor.events.append(pinned.Accepted(order.number, order.validity))
     order.trades_before = floor.trades
     order.accepted = order.priority = floor.next_priority()
     enter(listing, order, min_quantity or 0)
@@ -80,7 +79,7 @@ def cancel(listing: Listing, order: Order) -> Refusal | None:
         return Refusal("intervention_only")
     was_booked = _counts_in_book(listing, order)
     listing.retire(order)
-    listing.floor.events.append(Cancelled(order.number, order.remaining))
+    listing.floor.events.append(pinned.Cancelled(order.number, order.remaining))
     if was_booked:
         book_changed(listing)
     return None

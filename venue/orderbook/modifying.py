@@ -1,8 +1,8 @@
 """Modifying an order (GlobalConnect § 51): what may change, and what that costs in priority."""
 
+from venue import pinned
 from venue.book import Order
 from venue.commands import Modify
-from venue.events import Modified
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import calls, pegs
@@ -13,11 +13,7 @@ from venue.orderbook.entry import enter
 def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     floor = listing.floor
     changed = with_changes(listing, order, command)
-    refusal = (
-        check_open(listing)
-        or check_changes(listing, order, changed, command)
-        or _check(listing, order, changed, command)
-    )
+    refusal = check_open(listing) or check_changes(listing, order, changed, command) or _check(listing, order, changed)
     if refusal is not None:
         return refusal
     if order.type == "peg":
@@ -48,37 +44,39 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
 
 def with_changes(listing: Listing, order: Order, command: Modify) -> Order:
     """A new type or validity drops the terms that only the old one had."""
-    changed = Order(order.number, order.member, order.id, order.instrument, order.side)
-    kind = changed.type = command.type or order.type
-    if (
-        command.stop_price is not None
-        and kind == "limit"
-        and listing.floor.market.rulebook.modification.stop_price_stays
-    ):
+    (
+        _, _, _, quantity, price, new_type, new_validity, expires_on, expires_at, stop_price, peak, min_quantity,
+        confirmed, instrument, side,
+    ) = pinned.astuple(command)  # fmt: skip
+    changed = Order(order.number, order.member, order.id, instrument or order.instrument, side or order.side)
+    kind = changed.type = order.type if new_type is None else new_type
+    if stop_price is not None and kind == "limit" and listing.floor.market.rulebook.modification.stop_price_stays:
         kind = changed.type = "stop_limit"  # ATS No. 223(10), 225(2)(d)
-    validity = command.validity or order.validity
-    changed.validity = "day" if validity in listing.rules.ignored_validities else validity
+    changed.validity = order.validity
+    if new_validity is not None:
+        changed.validity = "day" if new_validity in listing.rules.ignored_validities else new_validity
     changed.entry_day = order.entry_day
     changed.origin = order.origin
-    changed.quantity = order.quantity if command.quantity is None else command.quantity
+    changed.min_quantity, changed.confirmed = min_quantity, confirmed
+    changed.quantity = order.quantity if quantity is None else quantity
     changed.remaining = order.remaining + changed.quantity - order.quantity
     if kind == "peg":
-        changed.peg_limit = _either(command.price, order.peg_limit)
+        changed.peg_limit = _either(price, order.peg_limit)
     else:
-        changed.price = _either(command.price, order.price if kind == "limit" or kind == "stop_limit" else None)
+        changed.price = _either(price, order.price if kind == "limit" or kind == "stop_limit" else None)
     is_stop = kind == "stop_limit" or kind == "stop_loss"
-    changed.stop_price = _either(command.stop_price, order.stop_price if is_stop else None)
-    changed.peak = None if command.peak == 0 else _either(command.peak, order.peak)
+    changed.stop_price = _either(stop_price, order.stop_price if is_stop else None)
+    changed.peak = order.peak if peak is None else peak or None
     same_validity = changed.validity == order.validity
-    changed.expires_on = _either(command.expires_on, order.expires_on if same_validity else None)
-    changed.expires_at = _either(command.expires_at, order.expires_at if same_validity else None)
+    changed.expires_on = _either(expires_on, order.expires_on if same_validity else None)
+    changed.expires_at = _either(expires_at, order.expires_at if same_validity else None)
     return changed
 
 
 def check_changes(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
     if order.place == "held":
         return Refusal("remainder_held")
-    if not order.is_named_by(command.instrument, command.side):  # § 51(2)
+    if not order.is_named_by(changed.instrument, changed.side):  # § 51(2)
         return Refusal("identity_fixed")
     if changed.type != order.type:  # § 51(8)
         types = listing.floor.market.rulebook.modification.interchangeable_types
@@ -93,7 +91,7 @@ def check_changes(listing: Listing, order: Order, changed: Order, command: Modif
         return Refusal("stop_price_needed")
     if listing.in_call and listing.phase == "intervention" and not _intervenes(listing, order, changed):
         return Refusal("intervention_only")
-    if command.min_quantity is not None:  # Appendix 2
+    if changed.min_quantity is not None:  # Appendix 2
         return Refusal("condition_not_offered")
     if changed.remaining <= 0:
         return Refusal("not_above_filled", changed.quantity, order.quantity - order.remaining)
@@ -109,7 +107,7 @@ def _intervenes(listing: Listing, order: Order, changed: Order) -> bool:
     )
 
 
-def _check(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
+def _check(listing: Listing, order: Order, changed: Order) -> Refusal | None:
     repriced = changed.stop_price != order.stop_price or (order.type != "peg" and changed.price != order.price)
     iceberg_quantity = (
         changed.quantity
@@ -126,7 +124,7 @@ def _check(listing: Listing, order: Order, changed: Order, command: Modify) -> R
     asks_more = repriced or changed.peg_limit != order.peg_limit or changed.quantity > order.quantity
     stands = not asks_more and (order.type == "peg" or _keeps_priority(listing, order, changed))
     return (
-        check_terms(listing, changed, iceberg_quantity, command.confirmed or stands)
+        check_terms(listing, changed, iceberg_quantity, changed.confirmed or stands)
         or (check_stop(listing, changed) if repriced else None)  # § 29(11)
         or (None if same_expiry else check_expiry(listing, changed))
         or check_book(listing, changed)
@@ -172,7 +170,7 @@ def take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: b
 
 def announce_terms(listing: Listing, order: Order, keeps_priority: bool) -> None:
     listing.floor.events.append(
-        Modified(
+        pinned.Modified(
             order.number, order.remaining, keeps_priority, order.shown, order.quantity, order.type, order.validity,
             order.price, order.peg_limit, order.stop_price, order.peak, order.expires_on, order.expires_at,
         )

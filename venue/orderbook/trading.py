@@ -1,10 +1,10 @@
 """One trade: its event, what it leaves of the two orders, and the stops that it triggers."""
 
+from venue import pinned
 from venue.book import Ladder, Order
 from venue.cancellation.tape import MIN_COMPACTION
 from venue.events import Traded, Triggered
 from venue.listing import Listing
-from venue.state import Print
 from venue.terms import Side
 from venue.valuation import worth
 
@@ -12,7 +12,7 @@ from venue.valuation import worth
 def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None) -> None:
     floor = listing.floor
     floor.trades += 1
-    event = Traded(
+    event = pinned.Traded(
         floor.trades, listing.symbol, price, quantity, aggressor,
         buy.number, buy.member, buy.id,
         sell.number, sell.member, sell.id,
@@ -27,7 +27,7 @@ def record(listing: Listing, event: Traded, buy: Order, sell: Order) -> None:
     floor.events.append(event)
     if listing.rules.cancellable:
         listing.tape.recent.append(
-            Print(
+            pinned.Print(
                 floor.now, floor.sequence, event,
                 buy.trades_before, sell.trades_before, buy.triggered_by, sell.triggered_by,
             )

@@ -10,7 +10,7 @@ from venue.way import Way
 
 class OrderBook(Way):
     def submit(self, listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
-        return entry.submit(listing, order, command, in_use)
+        return entry.submit(listing, order, in_use)
 
     def modify(self, listing: Listing, order: Order, command: Modify) -> Refusal | None:
         return modifying.modify(listing, order, command)
