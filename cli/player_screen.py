@@ -27,7 +27,7 @@ _KEYS: Final = {
     "n": "next instrument",
     "q": "quit",
 }
-_STOPPED: Final = ("withheld", "halted", "suspended")
+_STOPPED: Final = ("withheld", "halted", "suspended", "no_market_maker")
 _PHASE_STYLES: Final = {"continuous": "green", "closed": "dim"} | dict.fromkeys(_STOPPED, "bold red")
 _SIDE_STYLES: Final = {"buy": "green", "sell": "red", None: "yellow"}
 _EVENT_STYLES: Final = {Traded: "cyan", Rejected: "red", PhaseChanged: "yellow", TradesCancelled: "bold red"}

@@ -55,6 +55,8 @@ def span(scene: Scene, collars: Collars, *rules: Bands, factor: int = ONE) -> st
     reference, ends = collars.reference, f"{money(collars.lower)} to {money(collars.upper)}"
     if collars.lower is None and collars.upper is None:
         return f"none; the reference price is {money(reference)}"
+    if scene.rules.segment.market_making is not None:
+        return f"{ends}: the market maker's limits; the reference level is {money(reference)}"
     for bands in rules:
         if reference is not None and bands and scene.rules.limits.within(reference, bands, factor) == collars:
             band = [band for band in bands if band.start <= reference][-1]

@@ -67,6 +67,8 @@ def _setting(scene: Scene, trade: Traded) -> list[Fact]:
     incoming, resting = (scene.tickets[number] for number in (numbers if trade.aggressor == "buy" else numbers[::-1]))
     limit = "no limit" if incoming.price is None else f"a limit of {money(incoming.price)}"
     price = "the resting order's limit" if resting.book_price is not None else _unpriced(scene, incoming, resting)
+    if resting.book_price not in (None, trade.price):
+        price = f"the collar, which has moved past the resting order's limit of {money(resting.book_price)}"
     if scene.status.phase == "trading_at_last":
         price = "the one price of trading at last"
     return [

@@ -85,7 +85,7 @@ def _tick(scene: Scene) -> Facts:
 
 def _combinations(scene: Scene) -> Facts:
     orders, command = scene.rules.orders, scene.command
-    rows = {str(kind): validities for kind, validities in scene.rules.combinations.items()}
+    rows = {str(kind): validities for kind, validities in scene.rules.combinations.items() if validities}
     kind = str(getattr(command, "type", None) or getattr(scene.ticket, "type", None))
     if kind not in rows:
         yield Fact("offered now", ", ".join(rows))

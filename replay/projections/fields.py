@@ -56,7 +56,8 @@ def _spelled(item: Struct, calendar: Calendar, with_defaults: bool) -> Fields:
             # A nested part is flat in a file. One that is all defaults keeps its first field, to show that it is there.
             fields |= _spelled(value, calendar, False) or dict([next(iter(_spelled(value, calendar, True).items()))])
         elif with_defaults or value != default:
-            fields[_FILE_NAMES.get(name, name)] = None if value is None else speller(value, calendar)
+            key = _FILE_NAMES.get(name, name)  # two fields may share one, and then at most one has a value
+            fields[key] = fields.get(key) if value is None else speller(value, calendar)
     return fields
 
 

@@ -67,7 +67,7 @@ def draw_instrument(dice: Dice, rulebook: Rulebook, symbol: str, segment: str) -
         multiplier=10 * ONE if valuation in ("multiplier", "strike") else None,
         strike=100 * ONE if valuation == "strike" else None,
         underlying=SYMBOLS[0] if symbol != SYMBOLS[0] and rulebook.segments[segment].follows_underlying else None,
-        market_makers=MEMBERS[: dice.pick((0, 1, 1, 2))],
+        market_makers=MEMBERS[: dice.pick((0, 1, 1, 2)) if rulebook.segments[segment].market_making is None else 1],
     )
     if dice.chance(25):
         instrument = replace(instrument, tick=price(dice.pick(FLAT_TICKS)))

@@ -8,7 +8,9 @@ from msgspec.structs import replace
 from replay.demo.dice import Dice
 from replay.simulation import dealers
 from replay.simulation.checks import ORDER_BOOK_CHECKS, Check
+from replay.simulation.checks.marketmaker import MARKET_MAKER_CHECKS
 from replay.simulation.kinds import ORDER_BOOK_KINDS, Kind
+from replay.simulation.marketmaker import MARKET_MAKER_KINDS
 from venue import Market, load_rulebook
 from venue.rulebooks.loading import built_in_rulebooks
 from venue.rulebooks.schema import Rulebook
@@ -22,6 +24,7 @@ class Way(NamedTuple):
 
 WAYS: Final[dict[str, Way]] = {
     "order_book": Way(ORDER_BOOK_KINDS, ORDER_BOOK_CHECKS),
+    "market_maker": Way(MARKET_MAKER_KINDS, MARKET_MAKER_CHECKS),
     "dealer_cash": Way(dealers.CASH_KINDS, dealers.DEALER_CHECKS, dealers.furnish),
     "dealer_repo": Way(dealers.REPO_KINDS, dealers.DEALER_CHECKS, dealers.furnish),
 }
