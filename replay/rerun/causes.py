@@ -191,7 +191,7 @@ class _Case:
         return self.alike("reference_price") and len(dynamic) < 2
 
     def _halts(self) -> bool:
-        return any(move is not None and move.price is not None for move in self._moves)
+        return any(move is not None and move.phase in HALTS and move.price is not None for move in self._moves)
 
     def _lone_move(self) -> Cause | None:
         """The rule behind a change of phase that the other version does not make."""
