@@ -1,24 +1,36 @@
 """Turns the machine into plain data and back. Equal states give equal bytes."""
 
+from functools import lru_cache
 from typing import Final
+
+from msgspec import Raw
 
 from venue import pinned
 from venue.book import Order
-from venue.codec import decoder
+from venue.codec import decoder, encode
 from venue.directory import Directory
 from venue.floor import Floor
 from venue.listing import Listing
-from venue.state import ListingState, OrderState, TapeState, VenueState
+from venue.market import Market
+from venue.rulebooks.schema import Rulebook
+from venue.state import ListingState, OrderState, PackedState, TapeState, VenueState
 from venue.timers import EXPIRY
 
-decode_state: Final = decoder(VenueState).decode
+_decode_packed: Final = decoder(PackedState).decode
+_decode_market: Final = lru_cache(maxsize=4)(decoder(Market).decode)
+_last_packed: Final[list[tuple[Market, Raw]]] = [(Market(Rulebook()), Raw(encode(Market(Rulebook()))))]
+
+
+def decode_state(data: bytes) -> VenueState:
+    fields = pinned.astuple(_decode_packed(data))
+    return VenueState(_decode_market(bytes(fields[0])), *fields[1:])
 
 
 def capture(directory: Directory) -> VenueState:
     """The result shares parts with the machine, so it is to be encoded before the next command."""
     floor = directory.floor
-    return VenueState(
-        floor.market, floor.calendar, floor.sequence, floor.now, floor.day,
+    return PackedState(
+        _packed(floor.market), floor.calendar, floor.sequence, floor.now, floor.day,
         floor.orders, floor.trades, floor.priorities,
         floor.timers.pending(), [_capture_listing(listing) for listing in directory.listings], floor.decisions,
     )  # fmt: skip
@@ -38,6 +50,13 @@ def restore(state: VenueState, directory: Directory) -> None:
             floor.set_deadline(orders[subject], at)
         else:
             floor.timers.set(kind, subject, at)
+
+
+def _packed(market: Market) -> Raw:
+    last = _last_packed[0]
+    if last[0] is not market:
+        last = _last_packed[0] = market, Raw(encode(market))
+    return last[1]
 
 
 def _capture_listing(listing: Listing) -> ListingState:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from msgspec import Struct, field
+from msgspec import Raw, Struct, field
 
 from venue.calendar import Calendar
 from venue.commands import AnnounceOffer, ChangeInstrument, ChangeSchedule, CorporateAction, Deal, Indicate, Origin
@@ -277,3 +277,9 @@ class VenueState(Struct):
     timers: list[tuple[int, int, int]]
     listings: list[ListingState]
     decisions: Decisions
+
+
+class PackedState(VenueState):
+    """The same bytes, with the market left encoded: it is most of a small state, and seldom changes."""
+
+    market: Raw  # type: ignore[assignment]

@@ -13,13 +13,13 @@ from replay.simulation.audit import Audit, Violation
 from replay.simulation.checks import Step
 from replay.simulation.mix import STRAYS, Mix
 from replay.simulation.pace import Pace
-from replay.simulation.states import States
 from replay.simulation.ways import WAYS, simulated
 from venue import Market, Venue
 from venue.calendar import Calendar
 from venue.codec import encode
 from venue.commands import Clock, Command, SetUp
 from venue.rulebooks.schema import Rulebook
+from venue.snapshot import decode_state
 
 NO_CRASH: Final = "the machine takes any command, and can then be snapshotted"
 
@@ -61,8 +61,7 @@ class Run:
         self._pace = Pace(dice, self.market, 2 * _BUSY_COMMANDS if busy else dice.pick((60, 250, 1_000)), steady=busy)
         self._mix = Mix(dice, busy)
         self._audit = Audit()
-        self._decode = States().decode
-        self._state = self._decode(self.venue.snapshot())
+        self._state = decode_state(self.venue.snapshot())
         self._record = Record(0, SetUp(0, self.market), [])
         self._reached: Counter[tuple[str, str]] = Counter()
         self._hash = sha256()
@@ -97,7 +96,7 @@ class Run:
             events = self.venue.apply(command)
             self._record = Record(self._record.sequence, command, events)
             snapshot = self.venue.snapshot()
-            after = self._decode(snapshot)
+            after = decode_state(snapshot)
         except Exception as error:
             raise Violation(NO_CRASH, error) from error
         self._audit.take(Step(command, events, self._state, after, snapshot))

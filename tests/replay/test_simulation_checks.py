@@ -15,10 +15,9 @@ from replay.simulation.checks.quantities import Cancellations, Conservation, Imm
 from replay.simulation.checks.records import Agreement, Rejections, Storage, Wording
 from replay.simulation.checks.times import Timekeeping, Validities
 from replay.simulation.checks.twins import Compaction, Restoration
-from replay.simulation.states import States
 from venue import Instrument, Market, Member, Venue, load_rulebook, price
 from venue import events as e
-from venue.codec import encode
+from venue.codec import decoder, encode
 from venue.commands import (
     Cancel,
     CancellationDecision,
@@ -33,6 +32,7 @@ from venue.commands import (
     Timer,
 )
 from venue.snapshot import decode_state
+from venue.state import VenueState
 from venue.units import SECOND_NS
 
 MARKET = Market(
@@ -336,6 +336,5 @@ def test_a_restore_that_forgets_something_is_caught(monkeypatch):
 
 
 def test_the_quick_decoder_gives_what_the_plain_one_does():
-    states = States()
     for snapshot in [Venue().snapshot(), *(step.snapshot for step in steps_of(UNDOING))]:
-        assert states.decode(snapshot) == decode_state(snapshot)
+        assert decode_state(snapshot) == decoder(VenueState).decode(snapshot)

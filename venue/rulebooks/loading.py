@@ -6,6 +6,7 @@ segments or `templates`, which are parts of segments.
 
 import tomllib
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any, Final
 
@@ -33,7 +34,14 @@ def built_in_rulebooks() -> list[str]:
 def load_rulebook(name: str, *, folder: Path = Path()) -> Rulebook:
     """Load a built-in rulebook by name, or a TOML file by its path from `folder`."""
     path = _locate(name, folder)
+    return (_load_built_in if name in built_in_rulebooks() else _load)(path)
+
+
+def _load(path: Path) -> Rulebook:
     return resolve(_read_layers(path), str(path))
+
+
+_load_built_in: Final = cache(_load)
 
 
 def resolve(table: Table, source: str) -> Rulebook:
