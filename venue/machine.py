@@ -110,8 +110,7 @@ class Venue:
         elif kind == timers.HALT:
             session.on_halt_end(directory.listings[subject])
         elif kind == timers.HOLD:
-            session.on_hold_end(directory.listings[subject])
-            chairman.follow_underlying(directory, directory.listings[subject])
+            chairman.end_hold(directory, directory.listings[subject])
         elif kind == timers.SCHEDULE:
             session.on_schedule(directory.listings[subject])
         elif kind == timers.INDICATIONS:

@@ -8,7 +8,7 @@ from venue.floor import Refusal
 from venue.listing import MATCHING_PHASES, Listing
 from venue.orderbook import call_stops, calls, halting, schedule, withholding
 from venue.orderbook.recollaring import check_collars, overridden
-from venue.orderbook.session import may_resume, settle
+from venue.orderbook.session import may_resume, on_hold_end, settle
 from venue.state import Collars, Halt, Suspension
 from venue.terms import SuspendedOrders
 from venue.timers import HOLD
@@ -25,6 +25,16 @@ def change_phase(directory: Directory, command: ChangePhase) -> Refusal | None:
     if refusal is None:
         follow_underlying(directory, listing)
     return refusal
+
+
+def end_hold(directory: Directory, listing: Listing) -> None:
+    """An instrument whose own suspension runs out stays suspended for as long as its underlying is."""
+    own, underlying = listing.session.suspension, directory.underlying_of(listing)
+    if own is not None and underlying is not None and underlying.session.suspension is not None and may_resume(listing):
+        listing.session.suspension = Suspension(own.orders, with_underlying=True)
+    else:
+        on_hold_end(listing)
+        follow_underlying(directory, listing)
 
 
 def follow_underlying(directory: Directory, underlying: Listing) -> None:
