@@ -37,6 +37,9 @@ From = Annotated[
 DayOption = Annotated[str | None, Option("--day", metavar="DATE", help="Only this day.")]
 InstrumentOption = Annotated[str | None, Option("--instrument", metavar="SYMBOL", help="Only this instrument.")]
 MemberOption = Annotated[str | None, Option("--member", metavar="CODE", help="Only this member.")]
+ClientOption = Annotated[
+    str | None, Option("--client", metavar="CODE", help="Only orders for the client with this short code.")
+]
 
 _SEQUENCE: Final = re.compile(r"[0-9]{1,19}")
 _TIME_OF_DAY: Final = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?")
@@ -71,11 +74,12 @@ def select(
     day: str | None = None,
     instrument: str | None = None,
     member: str | None = None,
+    client: str | None = None,
 ) -> Scope:
     market, calendar = journal.market, journal.calendar
     _require_known("instrument", instrument, [each.symbol for each in market.instruments])
     _require_known("member", member, [each.code for each in market.members])
-    scope = Scope(instrument=instrument, member=member)
+    scope = Scope(instrument=instrument, member=member, client=client)
     if day is not None:
         number = _day(day)
         scope = scope._replace(since=calendar.instant(number), until=calendar.day_end(number))

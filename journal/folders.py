@@ -50,13 +50,16 @@ class NewFolder(Closing):
             undo.callback(self.close)
             require_vacant(folder, leftovers)  # the last holder of the lock may have filled it
             for stale in _made(self.staging).iterdir():  # from a process that was killed
-                stale.unlink()
+                if stale.is_dir() and not stale.is_symlink():
+                    shutil.rmtree(stale)
+                else:
+                    stale.unlink()
             undo.pop_all()
 
     def publish(self, last: str = "") -> None:
         """Where the files have to be moved one by one, the one named `last` shows that all have arrived."""
         files = sorted(self.staging.iterdir(), key=lambda file: file.name == last)
-        for path in (*files, self.staging):
+        for path in (*self.staging.rglob("*"), self.staging):
             _sync(path)
         if self._fills:
             for file in files:

@@ -1,0 +1,100 @@
+"""The command that writes files for regulators and analysts. They appear whole or not at all."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import file_digest
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Final
+
+from typer import Argument
+
+from cli.custody import new_folder
+from cli.errors import InputError
+from cli.files.faults import suggestion
+from cli.options import ClientOption, DayOption, InstrumentOption, JournalPath, MemberOption, reading, select
+from cli.terminal import progress, say, warn
+from replay.exports import job as jobs
+from replay.exports.job import ExportError, Job, Kind
+
+# Each kind is the `KIND` of a module in `replay.exports`, which is loaded only when asked for.
+_KINDS: Final[dict[str, str]] = {
+    # name: module
+}
+_PROVENANCE: Final = "provenance.json"
+
+
+def export(
+    path: JournalPath,
+    name: Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_KINDS)}.", show_default=False)],
+    out: Annotated[Path, Argument(metavar="OUT", help="A file, or for some kinds a new folder.", show_default=False)],
+    day: DayOption = None,
+    instrument: InstrumentOption = None,
+    member: MemberOption = None,
+    client: ClientOption = None,
+) -> None:
+    """Write files for regulators and analysts, with the journal head and the records that they came from."""
+    kind = _kind(name)
+    with reading(path) as journal:
+        _require_apart(out, path)
+        scope = select(journal, None, day, instrument, member, client)
+        job = Job(scope, jobs.provenance(journal, scope), out.suffix.lower())
+        narrowing = {"day": day, "instrument": instrument, "member": member, "client": client}
+        stated = {"export": name, **job.provenance._asdict(), **narrowing}
+        try:
+            with (_folder if kind.is_folder else _file)(out, stated) as staged, progress("Exporting") as update:
+                outcome = jobs.export(journal, kind, job, staged, update)
+        except ExportError as error:
+            raise InputError(*error.args) from None
+    say(f"Wrote {outcome.summary} to {out},", f"from {job.provenance}.")
+    warn(*outcome.warnings)
+
+
+def _kind(name: str) -> Kind:
+    if name not in _KINDS:
+        raise InputError(f"{name}: no such export{suggestion(name, _KINDS) or '; it is one of ' + ', '.join(_KINDS)}")
+    try:
+        kind: Kind = import_module(f"replay.exports.{_KINDS[name]}").KIND
+    except ModuleNotFoundError as error:  # a kind that needs a heavy library has an extra of its own name
+        raise InputError(f"this export needs {error.name}; install it with: pip install 'venue[{name}]'") from None
+    return kind
+
+
+def _require_apart(out: Path, journal: Path) -> None:
+    if Path(os.path.realpath(out)).is_relative_to(os.path.realpath(journal)):
+        raise InputError(f"{out}: is inside the journal; export to another place")
+
+
+@contextmanager
+def _folder(out: Path, stated: dict[str, object]) -> Iterator[Path]:
+    with new_folder(out, last=_PROVENANCE) as staging:
+        yield staging
+        _write_json(stated, staging / _PROVENANCE)
+
+
+@contextmanager
+def _file(out: Path, stated: dict[str, object]) -> Iterator[Path]:
+    """CSV has no place for a note, so the provenance goes beside the file, and names it by its hash."""
+    target = Path(os.path.realpath(out))
+    if out.exists() and not target.is_file():
+        raise InputError(f"{out}: is not an ordinary file; give the name of a file to write")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".unfinished", dir=target.parent) as staging:
+            staged, note = Path(staging, "export"), Path(staging, _PROVENANCE)
+            yield staged
+            with staged.open("rb") as file:
+                _write_json(stated | {"sha256": file_digest(file, "sha256").hexdigest()}, note)
+                os.fsync(file.fileno())
+            note.replace(f"{target}.{_PROVENANCE}")
+            staged.replace(target)
+    except OSError as error:
+        error.filename = str(out)  # and not a temporary name
+        raise
+
+
+def _write_json(stated: dict[str, object], path: Path) -> None:
+    path.write_text(json.dumps(stated, indent=2) + "\n", encoding="utf-8")

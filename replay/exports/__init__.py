@@ -1,0 +1,1 @@
+"""Files for regulators and analysts, one module or package a kind."""
