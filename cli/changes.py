@@ -122,7 +122,7 @@ def _left_out(text: str, names: dict[str, Name], market: Market) -> Name:
 
 def _targets(rulebooks: list[Rulebook], market: Market) -> list[_Target]:
     settings = [setting for rulebook in rulebooks for setting in settings_of(rulebook)]
-    stated = {setting.path for setting in settings if setting.stated and setting.path[0] != "citations"}
+    stated = {setting.path for setting in settings if setting.stated and not setting.path[0].endswith("citations")}
     terms = [field.name for field in fields_of(Instrument) if field.name != "symbol"]
     return [
         *(
@@ -159,7 +159,7 @@ def _hint(key: str, targets: list[_Target]) -> str:
     tails = {".".join(target.path[start:]) for target in targets for start in range(len(target.path))}
     by_lower_case = {tail.lower(): tail for tail in sorted(tails)}
     close = [by_lower_case[tail] for tail in get_close_matches(key[:200].lower(), by_lower_case, 1, 0.7)]
-    last_words = {target.path[-1] for target in targets if target.path[0] != "citations"}
+    last_words = {target.path[-1] for target in targets if not target.path[0].endswith("citations")}
     close = close or sorted(word for word in last_words if key.lower() in word)
     return f"; did you mean {_listed(close)}?" if close else "; venue rules NAME --all lists a rulebook's"
 

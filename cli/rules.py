@@ -84,19 +84,23 @@ def named_rulebook(name: str) -> Rulebook:
 def _show(rulebook: Rulebook, everything: bool, form: Format) -> None:
     brief = form is Format.TABLE and not everything
     settings = _spelled_settings(rulebook)
-    reasons = [_RuleRow("reason", code, rulebook.cite(code), _SLOT.sub(r"<\1>", REASONS[code])) for code in REASONS]
+    reasons = [_RuleRow("reason", code, _cited(rulebook, code), _SLOT.sub(r"<\1>", REASONS[code])) for code in REASONS]
     if brief:
         stated = {".".join(setting.path) for setting in settings_of(rulebook) if setting.stated}
         settings = {path: text for path, text in settings.items() if path in stated}
         settings = dict(_without_repeats(settings, rulebook))
-        reasons = [row for row in reasons if row.name in rulebook.citations]
+        reasons = [row for row in reasons if _paragraphs(rulebook, row.name)]
     rows = [_RuleRow("setting", path, text) for path, text in settings.items()]
     if form is not Format.TABLE:
         print_rows(_RuleRow, rows + reasons, form, "")
         return
     _print_by_segment([_Lines(row.name, [row.value]) for row in rows])
     if reasons:
-        short = [_RuleRow(row.kind, row.name, _paragraph(rulebook, row.name), row.words) for row in reasons]
+        short = [
+            _RuleRow(row.kind, row.name, paragraph, row.words)
+            for row in reasons
+            for paragraph in _paragraphs(rulebook, row.name) or [_UNSET]
+        ]
         print_rows(_RuleRow, short, form, "name:reason value:paragraph words:meaning")
     if uncited := len(REASONS) - len(reasons):
         say(f"{counted(uncited, 'reason code')} with no paragraph in this rulebook: --all lists them.")
@@ -138,8 +142,19 @@ def _print_by_segment(settings: list[_Lines]) -> None:
         say(*table(rows, [Column("name", safe(heading), False), Column("lines", "value", False)]), "")
 
 
+def _paragraphs(rulebook: Rulebook, code: str) -> list[str]:
+    """The general one, and then those of the ways of trading that have their own."""
+    tables = rulebook.citations, *rulebook.way_citations.values()
+    return [table[code] for table in tables if code in table]
+
+
 def _paragraph(rulebook: Rulebook, code: str) -> str:
-    return rulebook.citations.get(code, _UNSET)
+    return "; ".join(_paragraphs(rulebook, code)) or _UNSET
+
+
+def _cited(rulebook: Rulebook, code: str) -> str:
+    paragraph = _paragraph(rulebook, code)
+    return rulebook.cite(code) if paragraph == _UNSET else f"{rulebook.cite_as} {paragraph}".strip()
 
 
 def _spelled_settings(rulebook: Rulebook) -> dict[str, str]:
@@ -147,7 +162,7 @@ def _spelled_settings(rulebook: Rulebook) -> dict[str, str]:
     lines: dict[str, str] = {}
     done: tuple[str, ...] = ("citations",)
     for setting in settings_of(rulebook):
-        if setting.path[0] != "citations" and setting.path[: len(done)] != done and _fits_a_line(setting):
+        if not setting.path[0].endswith("citations") and setting.path[: len(done)] != done and _fits_a_line(setting):
             lines[".".join(setting.path)] = _spelled(setting, rulebook.currency)
             done = setting.path
     return lines

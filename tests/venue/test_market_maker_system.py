@@ -16,6 +16,10 @@ def test_the_demo_plays_each_set_piece():
     assert [each.reason for each in day.events(events.Marked, instrument="TURB")] == ["buy_order_only", "basic_status"]
     assert day.phases("TURB")[-3:] == ["no_market_maker", "continuous", "suspended"]
     assert day.events(events.Expired, reason="knock_out")
+    (missed,) = [each.order[1] for each in day.day.highlights if each.instrument == "TURB" and each.order]
+    (sent,) = day.with_command(commands.Submit, order=missed)
+    assert list(map(type, sent.events)) == [events.Accepted, events.ExecutionRequested, events.Held]
+    assert not day.fills({sent.events[0].number})
 
 
 @pytest.mark.parametrize(

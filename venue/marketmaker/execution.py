@@ -71,12 +71,12 @@ def uncross(listing: Listing) -> None:
             listing.take_out(order)
             listing.book(order)
     if not spread.is_complete(listing):
-        spread.set_collars(listing)
         suspend(listing)
 
 
 def suspend(listing: Listing) -> None:
     """§ 38(1)(a)."""
+    spread.set_collars(listing)
     end_request(listing, "request_lapsed")
     if listing.phase != "no_market_maker":
         listing.announce_phase("no_market_maker", "no_market_maker")

@@ -1,7 +1,7 @@
 """Set pieces of the market-maker system, with their paragraphs of GPW Division V."""
 
 from replay.demo.desk import Actor, Desk
-from replay.demo.stock import Stock
+from replay.demo.stock import SIDES, Stock, opposite
 from replay.demo.structured import QUOTED_ORDERS, makers_limit, quote
 from venue.commands import BuyOnly, KnockOut
 from venue.units import MILLISECOND_NS, MINUTE_NS, SECOND_NS
@@ -36,9 +36,7 @@ def sold_out(desk: Desk, stock: Stock) -> Actor:
     """§ 35(8), § 13: a buyer takes all that the market maker has, and for a while it only buys."""
     yield from _take_stage(desk, stock)
     started, (maker,) = desk.now, stock.terms.market_makers
-    limit = makers_limit(stock, "buy")
-    offered = sum(ticket.remaining for ticket in desk.resting(stock, "sell", limit))
-    desk.submit(desk.broker(), stock, "buy", offered + stock.usual_quantity(), limit)
+    desk.submit(desk.broker(), stock, "buy", stock.usual_quantity(QUOTED_ORDERS + 1), makers_limit(stock, "buy"))
     yield MINUTE_NS
     desk.send(BuyOnly(desk.now, maker, stock.symbol))
     desk.point_out(stock, f"{stock.symbol} sells out: buy order only", started, until=desk.now)
@@ -59,7 +57,11 @@ def knock_out(desk: Desk, stock: Stock) -> Actor:
 
 
 def _take_stage(desk: Desk, stock: Stock) -> Actor:
-    """Afterwards the quote is fresh, and no request for execution is pending."""
+    """Afterwards the quote is fresh and first in the book, and no request for execution is pending."""
     stock.excited = True
     quote(desk, stock)
     yield 10 * SECOND_NS
+    for side in SIDES:
+        for ticket in desk.resting(stock, side, makers_limit(stock, opposite(side))):
+            if ticket.member not in stock.terms.market_makers:
+                desk.cancel(ticket)

@@ -25,7 +25,7 @@ def test_parameters_in_human_units_and_reasons_with_their_paragraphs():
 def test_every_setting_of_the_schema_and_every_reason_has_a_row():
     found = rows("rules", "plain")
     steps = {step for row in found if row["kind"] == "setting" for step in row["name"].split(".")}
-    assert steps >= {*Rulebook.__struct_fields__, *Segment.__struct_fields__} - {"citations"}
+    assert steps >= {*Rulebook.__struct_fields__, *Segment.__struct_fields__} - {"citations", "way_citations"}
     assert [row["name"] for row in found if row["kind"] == "reason"] == list(REASONS)
 
 
