@@ -1,0 +1,83 @@
+"""The commands that watch members' conduct."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from itertools import groupby
+from typing import Annotated, Final
+
+from typer import Option
+
+from cli.errors import InputError
+from cli.files.faults import suggestion
+from cli.options import (
+    At,
+    ClientOption,
+    DayOption,
+    FormatOption,
+    InstrumentOption,
+    JournalPath,
+    MemberOption,
+    reading,
+    select,
+)
+from cli.output import Format, print_rows
+from cli.terminal import say
+from replay import alerts as alerts_view
+from replay.projections.rows import Row
+from venue import price
+
+_RUNS_SHOWN: Final = 12
+
+
+class _AlertLine(Row):
+    at: str
+    instrument: str
+    lead: str
+    detail: list[str]
+
+
+def alerts(
+    path: JournalPath,
+    at: At = None,
+    day: DayOption = None,
+    instrument: InstrumentOption = None,
+    member: MemberOption = None,
+    client: ClientOption = None,
+    lead: Annotated[alerts_view.Pattern | None, Option(metavar="KIND", help="Only this kind of lead.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help=f"Change a threshold: {', '.join(alerts_view.Thresholds._fields)}."),
+    ] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Leads on wash trades, spoofing and moved auction or closing prices."""
+    thresholds = alerts_view.Thresholds(**dict(map(_threshold, settings or ())))
+    with reading(path) as journal:
+        scope = select(journal, at, day, instrument, member, client)
+        rows = (row for row in alerts_view.alerts(journal, scope, thresholds) if lead in (None, row.lead))
+        if form is not Format.TABLE:
+            print_rows(alerts_view.AlertRow, rows, form, "")
+            return
+        lines = (_AlertLine(row.at, row.instrument, row.lead, [row.detail, _records(row.sequences)]) for row in rows)
+        print_rows(_AlertLine, lines, form, "at:time instrument:symbol lead detail")
+        say("", "An alert is a lead, not a finding. venue log JOURNAL --from N --at N shows record N.")
+
+
+def _threshold(setting: str) -> tuple[str, Decimal]:
+    name, _, value = (part.strip() for part in setting.partition("="))
+    names = alerts_view.Thresholds._fields
+    if name not in names:
+        raise InputError(f"--set {setting}: no such threshold{suggestion(name, names) or '; see venue alerts --help'}")
+    try:
+        price(value)
+    except ValueError as error:
+        raise InputError(f"--set {setting}: {error}") from None
+    return name, Decimal(value)
+
+
+def _records(sequences: Iterable[int]) -> str:
+    groups = groupby(enumerate(sequences), key=lambda pair: pair[1] - pair[0])
+    runs = [[sequence for _, sequence in group] for _, group in groups]
+    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_RUNS_SHOWN]]
+    rest = sum(map(len, runs[_RUNS_SHOWN:]))
+    return f"records {', '.join(texts)}" + f" and {rest:,} more" * bool(rest)
