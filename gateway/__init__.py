@@ -1,0 +1,1 @@
+"""Network doors: `fix` for members, and `web`, the read-only viewer."""
