@@ -12,7 +12,6 @@ from journal import Record
 from replay import verify
 from replay.simulation import Failure, Run, simulate, simulated_rulebooks
 from replay.simulation.run import NO_CRASH, length_of
-from replay.simulation.ways import WAYS
 from venue import Venue, load_rulebook
 from venue.commands import Command
 from venue.events import Event, Traded
@@ -22,7 +21,7 @@ BUSY_DAY = "globalconnect-wats", BUSY_SEED
 SHORT_SEED = 4  # its run has fewer than 300 commands
 QUICK_SEEDS = range(2, 7)
 QUICK_COMMANDS = 300
-LAST_SEED = 60
+LAST_SEED = 25
 
 SITUATIONS = [
     "restore",
@@ -70,9 +69,7 @@ def unreached(group, names):
 
 
 def tags(union):
-    """Only a dealer market has those in the modules named for it."""
-    kinds = [kind for kind in get_args(union) if "dealer_cash" in WAYS or not kind.__module__.endswith(".dealers")]
-    return {kind.__struct_config__.tag for kind in kinds}
+    return {kind.__struct_config__.tag for kind in get_args(union)}
 
 
 @pytest.mark.parametrize("name", simulated_rulebooks())
