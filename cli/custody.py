@@ -15,7 +15,7 @@ from cli.files.commands import CommandFile
 from cli.files.market import read_market
 from cli.files.writing import write_market
 from cli.options import FormatOption, JournalPath, about
-from cli.output import Format, json_line, print_rows
+from cli.output import Format, print_rows
 from cli.terminal import counted, progress, say, warn
 from journal import Damage
 from journal.folders import NewFolder
@@ -25,6 +25,7 @@ from replay.copies import SoundPrefix
 from replay.copies import backup as backup_journal
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
+from replay.text import json_line
 from replay.verify import rebuild as rebuild_journal
 from venue.calendar import Calendar
 from venue.commands import ExtendCalendar, SetUp

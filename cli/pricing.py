@@ -12,9 +12,9 @@ from cli.files import values
 from cli.files.numbers import Numbers
 from cli.files.times import read_instant
 from cli.groups import Group
-from cli.output import json_line
 from cli.terminal import say
 from journal import pricing
+from replay.text import json_line
 from venue.units import DECIMALS, MAX_NAME_LENGTH, MAX_PRICE, MAX_QUANTITY, ONE, price_text
 
 _MAX_DAYS: Final = 3_660

@@ -11,11 +11,11 @@ from typer import Exit, Option
 from cli.custody import new_folder
 from cli.errors import InputError
 from cli.files.writing import write_market
-from cli.output import json_line
 from cli.rules import named_rulebook
 from cli.terminal import command_line, counted, progress, say, warn
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
+from replay.text import json_line
 from venue.rulebooks.schema import Rulebook
 
 if TYPE_CHECKING:

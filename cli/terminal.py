@@ -6,19 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
-if TYPE_CHECKING:
-    from replay.progress import Progress
+from replay.progress import Progress
+from replay.text import safe as safe
 
 _PATIENCE_SECONDS: Final = 0.4  # work that is done sooner shows no bar
-
-
-def safe(text: str) -> str:
-    """Control characters, and others that do not print, as escapes."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
 def say(*lines: str) -> None:
@@ -42,7 +35,7 @@ def command_line(*words: str | Path) -> str:
 
 
 @contextmanager
-def progress(label: str) -> Iterator["Progress"]:
+def progress(label: str) -> Iterator[Progress]:
     """Gives a function to call with the share done. It draws a bar on a terminal, and elsewhere nothing."""
     started = monotonic()
     bar = None

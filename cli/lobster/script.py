@@ -9,7 +9,7 @@ from typing import Final, TextIO
 
 from cli.files.writing import write_market
 from cli.lobster.messages import BUY, PRICE_UNIT, SELL
-from cli.output import json_line
+from replay.text import json_line
 from venue.market import Instrument, Market, Member
 from venue.rulebooks.loading import load_rulebook
 from venue.units import SECOND_NS, price_text

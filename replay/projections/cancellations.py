@@ -27,5 +27,9 @@ class Cancellations:
         events = self._events.get(trade.instrument)
         return events is not None and any(event.covers(trade) for event in events)
 
+    def of(self, trade: Traded) -> TradesCancelled | None:
+        """The event that cancelled it. A later one may cover it again."""
+        return next((event for event in self._events.get(trade.instrument, ()) if event.covers(trade)), None)
+
     def status(self, trade: Traded) -> str:
         return "cancelled" if trade in self else "valid"

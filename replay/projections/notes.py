@@ -53,7 +53,7 @@ def notes(journal: Replay, scope: Scope) -> Iterator[NoteRow]:
             if type(event) is Traded:
                 for number in (event.buy_number, event.sell_number):
                     ticket = picture.blotter.tickets[number]
-                    if scope.covers(event.instrument, ticket.member):
+                    if scope.covers_order(event.instrument, ticket.member, ticket.origin):
                         note = _note(picture, event, ticket, cancellations.status(event), values.of(event))
                         yield from _legs(note, event, values.of(event))
             picture.apply_event(record.command, event)

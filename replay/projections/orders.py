@@ -1,18 +1,24 @@
 """Every order's latest state, in order of arrival."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Final, Generic, TypeVar
 
 from journal import Record
 from replay.blotter import Blotter, Ticket
 from replay.projections.cancellations import Cancellations
 from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
-from replay.scope import Scope
+from replay.scope import EVERYTHING, Scope
+from replay.spool import Spool
 from venue.calendar import Calendar
 from venue.commands import Submit, submitted
 from venue.events import Accepted, Cancelled, Event, Expired, Rejected, Traded
 from venue.units import NEVER
+
+R = TypeVar("R")
+
+MAX_QUEUED: Final = 20_000
 
 
 class OrderRow(Row):
@@ -57,11 +63,12 @@ class Fate:
 
 
 class Follower:
-    def __init__(self, cancellations: Cancellations) -> None:
-        self.queue: deque[Fate] = deque()  # a row waits here until its order, and all before it, are done
+    def __init__(self, cancellations: Cancellations, scope: Scope = EVERYTHING) -> None:
+        self.queue: deque[Fate] = deque()  # in order of arrival, for the caller to take
         self._open: dict[int, Fate] = {}
         self._blotter = Blotter()
         self._cancellations = cancellations
+        self._scope = scope
 
     def follow(self, record: Record, wanted: bool) -> None:
         command = record.command
@@ -69,9 +76,11 @@ class Follower:
             if not isinstance(event, Accepted | Rejected):
                 self._blotter.apply(command, event)
                 self._update(event)
-            elif wanted and event.number is not None:
-                self._blotter.apply(command, event)
-                self._start(submitted(command)[event.leg], event, event.number)
+            elif wanted and event.number is not None and (legs := submitted(command)):
+                order = legs[event.leg]
+                if self._scope.covers_order(order.instrument, order.member, order.origin):
+                    self._blotter.apply(command, event)
+                    self._start(order, event, event.number)
 
     def take_over(self, ticket: Ticket) -> Fate:
         """Follow an order that is open already, and whose time of entry is not known. No other blotter may keep it."""
@@ -108,17 +117,49 @@ class Follower:
                 del self._open[number]
 
 
+class _Backlog(Generic[R]):
+    """A row waits until its order, and all before it, are done. Behind one that stays open, rows wait on disk."""
+
+    def __init__(self, queue: deque[Fate], spool: Spool[R], row: Callable[[Fate], R]) -> None:
+        self._queue, self._spool, self._row = queue, spool, row
+        self.stragglers: deque[Fate] = deque()  # still open when the rows around them were spooled
+
+    def due(self, ended: bool = False) -> Iterator[R]:
+        while self.stragglers and (ended or self.stragglers[0].status != "open"):
+            yield self._row(self.stragglers.popleft())
+            yield from (
+                self._spool.take(below=self.stragglers[0].ticket.number) if self.stragglers else self._spool.take()
+            )
+        while not self.stragglers and self._queue and (ended or self._queue[0].status != "open"):
+            yield self._row(self._queue.popleft())
+        if len(self._queue) > MAX_QUEUED:
+            self._spill()
+
+    def _spill(self) -> None:
+        fates = [*self.stragglers, *self._queue]
+        self._queue.clear()
+        self.stragglers = deque(fate for fate in fates if fate.status == "open")
+        for fate in fates:
+            if fate.status != "open":
+                self._spool.put(fate.ticket.number, self._row(fate))
+
+
 def orders(journal: Replay, scope: Scope, submitted_until: int = NEVER) -> Iterator[OrderRow]:
     """The orders submitted within the scope and by `submitted_until`, as they stand at the scope's end."""
-    follower, calendar = Follower(Cancellations(journal, scope)), journal.calendar
-    queue = follower.queue
-    for record in journal.search(scope):
-        command = record.command
-        if command.at > submitted_until and not queue:
-            return
-        in_scope = any(scope.covers(order.instrument, order.member) for order in submitted(command))
-        follower.follow(record, in_scope and command.at <= submitted_until)
-        while queue and queue[0].status != "open":
-            yield queue.popleft().row(calendar)
-    for fate in queue:
-        yield fate.row(calendar)
+    calendar = journal.calendar
+    return order_rows(journal, scope, OrderRow, lambda fate: fate.row(calendar), submitted_until)
+
+
+def order_rows(
+    journal: Replay, scope: Scope, kind: type[R], row: Callable[[Fate], R], submitted_until: int = NEVER
+) -> Iterator[R]:
+    follower = Follower(Cancellations(journal, scope), scope)
+    with Spool(kind) as spool:
+        backlog = _Backlog(follower.queue, spool, row)
+        for record in journal.search(scope):
+            command = record.command
+            if command.at > submitted_until and not follower.queue and not backlog.stragglers:
+                return
+            follower.follow(record, command.at <= submitted_until)
+            yield from backlog.due()
+        yield from backlog.due(ended=True)

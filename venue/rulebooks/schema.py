@@ -265,6 +265,15 @@ class MarketMaking(Settings, frozen=True):
     response_seconds: Annotated[int, Meta(ge=1, le=3600)]  # for the market maker to answer a request for execution
 
 
+class MaxRatios(Settings, frozen=True):
+    """Of unexecuted orders to transactions (GlobalConnect § 25(2)). Only reports read them."""
+
+    number: Fixed | None = None
+    volume: Fixed | None = None
+    makers_number: Fixed | None = None  # for the instrument's market makers, where they differ
+    makers_volume: Fixed | None = None
+
+
 WayName = Literal["order_book", "market_maker", "dealer_cash", "dealer_repo"]
 
 
@@ -314,6 +323,7 @@ class Segment(Settings, frozen=True):
     cancellation: Cancellation | None = None
     dealing: Dealing | None = None
     market_making: MarketMaking | None = None
+    max_ratios: MaxRatios | None = None
 
     @property
     def by_yield(self) -> bool:
