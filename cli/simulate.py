@@ -16,6 +16,7 @@ from cli.terminal import command_line, counted, progress, say, warn
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
 from replay.text import json_line
+from venue.rulebooks.loading import built_in_rulebooks
 from venue.rulebooks.schema import Rulebook
 
 if TYPE_CHECKING:
@@ -41,9 +42,7 @@ def simulate(
     """Send random commands to random markets, and check the invariants after each."""
     if save is not None and save.exists():
         raise InputError(f"--save {save}: exists; give a new folder")
-    from replay.simulation import simulated_rulebooks
-
-    names = simulated_rulebooks() if rulebook is None else [rulebook]
+    names = built_in_rulebooks() if rulebook is None else [rulebook]
     rulebooks = [_tradable(name) for name in names]
     report = _run(rulebooks, seed, commands, jobs)
     failure = report.last.failure
@@ -64,11 +63,9 @@ def simulate(
 
 
 def _tradable(name: str) -> Rulebook:
-    from replay.simulation import simulated
-
     rulebook = named_rulebook(name)
-    if not simulated(rulebook).segments:
-        raise InputError(f"{name}: segments: there are none that the simulator can trade in")
+    if not rulebook.segments:
+        raise InputError(f"{name}: segments: there are none, so nothing can be listed")
     return rulebook
 
 

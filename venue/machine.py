@@ -112,7 +112,7 @@ class Venue:
         elif kind == timers.HOLD:
             chairman.end_hold(directory, directory.listings[subject])
         elif kind == timers.SCHEDULE:
-            session.on_schedule(directory.listings[subject])
+            chairman.follow_schedule(directory, directory.listings[subject])
         elif kind == timers.INDICATIONS:
             indications.on_deadline(directory.listings[subject])
         elif kind == timers.OFFER:

@@ -16,6 +16,5 @@ checks     the invariants
 
 from replay.simulation.campaign import Report, rulebook_for, simulate
 from replay.simulation.run import Failure, Run
-from replay.simulation.ways import simulated, simulated_rulebooks
 
-__all__ = ["Failure", "Report", "Run", "rulebook_for", "simulate", "simulated", "simulated_rulebooks"]
+__all__ = ["Failure", "Report", "Run", "rulebook_for", "simulate"]

@@ -13,7 +13,7 @@ from replay.simulation.audit import Audit, Violation
 from replay.simulation.checks import Step
 from replay.simulation.mix import STRAYS, Mix
 from replay.simulation.pace import Pace
-from replay.simulation.ways import WAYS, simulated
+from replay.simulation.ways import WAYS
 from venue import Market, Venue
 from venue.calendar import Calendar
 from venue.codec import encode
@@ -110,7 +110,7 @@ class Run:
 
 
 def _market(dice: Dice, rulebook: Rulebook, seed: int, instruments: int) -> Market:
-    market = markets.draw_market(dice, simulated(rulebook), seed, instruments)
+    market = markets.draw_market(dice, rulebook, seed, instruments)
     for way in sorted({market.rulebook.segments[instrument.segment].way for instrument in market.instruments}):
         market = WAYS[way].furnish(dice, market)
     return markets.with_own_rules(dice, market)

@@ -3,17 +3,13 @@
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from msgspec.structs import replace
-
 from replay.demo.dice import Dice
 from replay.simulation import dealers
 from replay.simulation.checks import ORDER_BOOK_CHECKS, Check
 from replay.simulation.checks.marketmaker import MARKET_MAKER_CHECKS
 from replay.simulation.kinds import ORDER_BOOK_KINDS, Kind
 from replay.simulation.marketmaker import MARKET_MAKER_KINDS
-from venue import Market, load_rulebook
-from venue.rulebooks.loading import built_in_rulebooks
-from venue.rulebooks.schema import Rulebook
+from venue import Market
 
 
 class Way(NamedTuple):
@@ -28,12 +24,3 @@ WAYS: Final[dict[str, Way]] = {
     "dealer_cash": Way(dealers.CASH_KINDS, dealers.DEALER_CHECKS, dealers.furnish),
     "dealer_repo": Way(dealers.REPO_KINDS, dealers.DEALER_CHECKS, dealers.furnish),
 }
-
-
-def simulated(rulebook: Rulebook) -> Rulebook:
-    """With only the segments that can be simulated."""
-    return replace(rulebook, segments={name: each for name, each in rulebook.segments.items() if each.way in WAYS})
-
-
-def simulated_rulebooks() -> list[str]:
-    return [name for name in built_in_rulebooks() if simulated(load_rulebook(name)).segments]

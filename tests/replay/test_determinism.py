@@ -15,9 +15,10 @@ import pytest
 
 from journal import Sequencer
 from replay import Replay, verify
-from replay.simulation import Run, simulated_rulebooks
+from replay.simulation import Run
 from venue import load_rulebook, machine
 from venue.codec import encode
+from venue.rulebooks.loading import built_in_rulebooks
 
 SOURCE = str(Path(__file__).parents[2])
 SEED = 3
@@ -38,7 +39,7 @@ def journal(run, path, batch):
 
 def digests(folder, batch):
     found = {}
-    for name in simulated_rulebooks():
+    for name in built_in_rulebooks():
         run = Run(load_rulebook(name), SEED)
         simulated = {"simulation": run.play(COMMANDS).digest.hex(), "simulated state": run.venue.digest()}
         found[name] = simulated | journal(run, folder / name, batch)

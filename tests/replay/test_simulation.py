@@ -10,11 +10,13 @@ from program import rows, succeed, venue, venue_process
 
 from journal import Record
 from replay import verify
-from replay.simulation import Failure, Run, simulate, simulated_rulebooks
+from replay.simulation import Failure, Run, simulate, ways
 from replay.simulation.run import NO_CRASH, length_of
 from venue import Venue, load_rulebook
 from venue.commands import Command
 from venue.events import Event, Traded
+from venue.rulebooks.loading import built_in_rulebooks
+from venue.ways import WAYS
 
 BUSY_SEED = 1
 BUSY_DAY = "globalconnect-wats", BUSY_SEED
@@ -60,7 +62,7 @@ def played(name, seed):
 def unreached(group, names):
     """A change to a generator deals every seed anew, so this plays on past the quick run's seeds if it has to."""
     left = set(names)
-    ordinary = ((name, seed) for seed in range(QUICK_SEEDS.start, LAST_SEED) for name in simulated_rulebooks())
+    ordinary = ((name, seed) for seed in range(QUICK_SEEDS.start, LAST_SEED) for name in built_in_rulebooks())
     for name, seed in (BUSY_DAY, *ordinary):
         left -= {found for kind, found in played(name, seed).reached if kind == group}
         if not left:
@@ -72,9 +74,13 @@ def tags(union):
     return {kind.__struct_config__.tag for kind in get_args(union)}
 
 
-@pytest.mark.parametrize("name", simulated_rulebooks())
+@pytest.mark.parametrize("name", built_in_rulebooks())
 def test_every_invariant_holds(name):
     assert [played(name, seed).sent for seed in QUICK_SEEDS] == [QUICK_COMMANDS] * len(QUICK_SEEDS)
+
+
+def test_every_way_of_trading_is_simulated():
+    assert ways.WAYS.keys() == WAYS.keys()
 
 
 def test_every_kind_of_command_is_sent():
@@ -152,7 +158,7 @@ def test_a_failure_says_what_broke_and_how_to_get_there_again(monkeypatch, tmp_p
     assert 10 in [row["trade"] for row in rows("trades", tmp_path / "journal")]
 
 
-@pytest.mark.parametrize("name", simulated_rulebooks())
+@pytest.mark.parametrize("name", built_in_rulebooks())
 def test_the_saved_files_give_the_simulated_state(name, monkeypatch, tmp_path):
     run = Run(load_rulebook(name), 8)
     outcome = run.play(QUICK_COMMANDS)

@@ -7,8 +7,8 @@ from driver import Driver
 from msgspec.structs import replace
 
 from venue import Instrument, Market, Member, load_rulebook, price
-from venue.commands import AdoptRulebook, ChangePhase, Clock, Submit
-from venue.events import DayStarted, Expired, Traded
+from venue.commands import AdoptRulebook, ChangePhase, Clock, ListInstrument, Submit
+from venue.events import Accepted, DayStarted, Expired, Traded
 from venue.units import SECOND_NS, day_of
 
 
@@ -61,3 +61,15 @@ def test_nothing_trades_on_the_way_to_trading_at_last_that_is_left_out():
     assert not any(isinstance(each, Traded) for each in events)
     driver.send(Clock(utc("2026-03-03 08:10")))
     assert [each.price for record in driver.records for each in record.events if type(each) is Traded] == [price("100")]
+
+
+def test_futures_listed_while_their_share_is_suspended_do_not_open():
+    """GPW Division IV § 96."""
+    driver = Driver(market("gpw-wats"))
+    future = Instrument("FUT", "stock-futures", price("100"), multiplier=price("100"), underlying="ACME")
+    bid = replace(order("2026-03-02 10:10", "A", "buy", "99"), instrument="FUT")
+    driver.send(ChangePhase(utc("2026-03-02 10:00"), "ACME", "suspended"))
+    driver.send(ListInstrument(utc("2026-03-02 10:05"), future))
+    assert [getattr(each, "reason", None) for each in driver.send(bid)] == ["instrument_suspended"]
+    driver.send(ChangePhase(utc("2026-03-02 10:15"), "ACME", "scheduled"))
+    assert type(driver.send(replace(bid, at=utc("2026-03-02 10:20")))[0]) is Accepted

@@ -8,7 +8,7 @@ from venue.floor import Refusal
 from venue.listing import MATCHING_PHASES, Listing
 from venue.orderbook import call_stops, calls, halting, schedule, withholding
 from venue.orderbook.recollaring import check_collars, overridden
-from venue.orderbook.session import may_resume, on_hold_end, settle
+from venue.orderbook.session import may_resume, on_hold_end, on_schedule, settle
 from venue.state import Collars, Halt, Suspension
 from venue.terms import SuspendedOrders
 from venue.timers import HOLD
@@ -35,6 +35,14 @@ def end_hold(directory: Directory, listing: Listing) -> None:
     else:
         on_hold_end(listing)
         follow_underlying(directory, listing)
+
+
+def follow_schedule(directory: Directory, listing: Listing) -> None:
+    """An instrument that was listed, or came to follow its underlying, during that one's suspension joins it."""
+    underlying = directory.underlying_of(listing)
+    if underlying is not None and underlying.session.suspension is not None:
+        follow_underlying(directory, underlying)
+    on_schedule(listing)
 
 
 def follow_underlying(directory: Directory, underlying: Listing) -> None:

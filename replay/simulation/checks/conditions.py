@@ -80,7 +80,7 @@ class Contracts(Check):
         for listing in self.listings(step):
             symbol, share = listing.instrument.symbol, self.picture.instruments.get(listing.instrument.underlying or "")
             if share is not None and share.phase == "suspended" and self.segment(symbol).follows_underlying:
-                if listing.phase != "suspended":  # GPW Division IV § 96
+                if listing.phase not in ("suspended", "closed"):  # GPW Division IV § 96
                     raise Broken(f"{symbol} is {listing.phase}")
                 self.seen["futures suspended with their share"] += 1
 
