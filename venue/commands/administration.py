@@ -10,7 +10,10 @@ from venue.market import Instrument, Member, PositivePrice
 from venue.rulebooks.schema import Rulebook, ScheduledPhase
 from venue.units import MAX_QUANTITY, ClockTime, Day, Instant, Name, Text
 
-_TERMS = ("segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued", "market_makers")
+_TERMS = (
+    "segment", "trading_unit", "name", "isin", "liquid", "min_block_value", "last_day", "issued", "market_makers",
+    "benchmark", "record_days", "basket",
+)  # fmt: skip
 
 
 class SuspendMember(CommandBase, frozen=True, tag="suspend_member"):
@@ -76,6 +79,9 @@ class ChangeInstrument(CommandBase, frozen=True, tag="change_instrument"):
     orders: Literal["keep", "void"] = "void"  # at a change of tick
     by: Text = ""
     reason: Text = ""
+    benchmark: bool | None = None
+    record_days: tuple[Day, ...] | None = None
+    basket: tuple[Name, ...] | None = None
 
     def sets_tick(self) -> bool:
         return self.tick is not None or self.liquidity_band is not None
@@ -88,10 +94,6 @@ class ChangeInstrument(CommandBase, frozen=True, tag="change_instrument"):
         if self.sets_tick():
             terms |= {"tick": self.tick, "liquidity_band": self.liquidity_band}
         return replace(instrument, **terms)
-
-    benchmark: bool | None = None
-    record_days: tuple[Day, ...] | None = None
-    basket: tuple[Name, ...] | None = None
 
 
 class ChangeSchedule(CommandBase, frozen=True, tag="schedule"):
