@@ -27,6 +27,10 @@ def draw_market(dice: Dice, rulebook: Rulebook, seed: int, instruments: int) -> 
     contracts = [name for name, segment in rulebook.segments.items() if segment.follows_underlying]
     if contracts and instruments > 1 and dice.chance(50):  # a share and its futures
         segments[:2] = next(iter(rulebook.segments)), dice.pick(contracts)
+    rarer_ways = list(dict.fromkeys(segment.way for segment in rulebook.segments.values()))[1:]
+    if rarer_ways and seed % 3 == 0:  # by turns, so that a few seeds reach them all
+        way = rarer_ways[seed // 3 % len(rarer_ways)]
+        segments[0] = dice.pick([name for name, segment in rulebook.segments.items() if segment.way == way])
     members = tuple(draw_member(dice, code) for code in MEMBERS[: dice.between(1, len(MEMBERS) - 1)])
     listed = zip(SYMBOLS[:instruments], segments, strict=True)
     return Market(

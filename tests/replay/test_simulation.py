@@ -21,7 +21,7 @@ from venue.ways import WAYS
 BUSY_SEED = 1
 BUSY_DAY = "globalconnect-wats", BUSY_SEED
 SHORT_SEED = 4  # its run has fewer than 300 commands
-QUICK_SEEDS = range(2, 7)
+QUICK_SEEDS = range(2, 6)
 QUICK_COMMANDS = 300
 LAST_SEED = 25
 

@@ -79,7 +79,9 @@ class Contracts(Check):
     def on_step(self, step: Step) -> None:
         for listing in self.listings(step):
             symbol, share = listing.instrument.symbol, self.picture.instruments.get(listing.instrument.underlying or "")
-            if share is not None and share.phase == "suspended" and self.segment(symbol).follows_underlying:
+            if share is None or not self.covers(share.terms.symbol):  # a structured product is no share
+                continue
+            if share.phase == "suspended" and self.segment(symbol).follows_underlying:
                 if listing.phase not in ("suspended", "closed"):  # GPW Division IV § 96
                     raise Broken(f"{symbol} is {listing.phase}")
                 self.seen["futures suspended with their share"] += 1
