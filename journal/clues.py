@@ -1,8 +1,9 @@
 """The index: for each frame, what it holds that a reader might look for without reading the rest."""
 
+from contextlib import suppress
 from typing import Final
 
-from msgspec import Struct, field
+from msgspec import DecodeError, Struct, field
 
 from venue.codec import decoder, encode
 
@@ -20,6 +21,8 @@ class Listed(Struct, array_like=True, forbid_unknown_fields=True):
 
 
 decode_page: Final = decoder(list[Listed]).decode
+_decode_ids: Final = decoder(list[str]).decode
+_IDS_SEARCHED_ONE_BY_ONE: Final = 16
 
 
 class Clues(Struct):
@@ -39,7 +42,13 @@ class Clues(Struct):
         return (
             not self.tags.isdisjoint(frame.tags)
             or not self.numbers.isdisjoint(frame.numbers)
+            or self._has_id_in(frame)
             or any(frame.orders[0] <= number <= frame.orders[1] for number in self.numbers)
             or any(frame.trades[0] <= trade <= frame.trades[1] for trade in self.trades)
-            or any(encode(id) in frame.ids for id in self.ids)
         )
+
+    def _has_id_in(self, frame: Listed) -> bool:
+        if len(self.ids) > _IDS_SEARCHED_ONE_BY_ONE:
+            with suppress(DecodeError, UnicodeError):  # a page's checksum does not vouch for what a forger put in it
+                return not self.ids.isdisjoint(_decode_ids(frame.ids))
+        return any(encode(id) in frame.ids for id in self.ids)

@@ -43,8 +43,12 @@ def _csv_cell(value: object, is_number: bool) -> object:
         return json_line(value)[:-1]
     if is_number or not isinstance(value, str):
         return value
-    # The apostrophe keeps a spreadsheet from running a user's text as a formula.
-    return "'" * value.lstrip().startswith(_FORMULA_STARTS) + safe(value)
+    return csv_text(value)
+
+
+def csv_text(text: str) -> str:
+    """The apostrophe keeps a spreadsheet from running a user's text as a formula."""
+    return "'" * text.lstrip().startswith(_FORMULA_STARTS) + safe(text)
 
 
 def numeric_fields(kind: type[msgspec.Struct]) -> set[str]:

@@ -1,7 +1,7 @@
 """Reads the rows of an xlsx workbook. Only a workbook pays for importing this, and openpyxl with it."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -15,7 +15,7 @@ from openpyxl.styles.numbers import is_datetime
 
 from cli.files.faults import Fault, Refusal, shown
 from cli.files.source import Source, check_expansion
-from cli.files.tables import MAX_TITLE_ROWS, NumberedCells, Unreadable, is_blank, is_header
+from cli.files.tables import MAX_TITLE_ROWS, Cells, NumberedCells, Unreadable, is_blank, is_header
 
 MAX_WORKBOOK_BYTES: Final = 64 << 20
 MAX_UNPACKED_BYTES: Final = 512 << 20
@@ -24,15 +24,21 @@ _MAX_COLUMNS: Final = 1024
 
 
 class Workbook:
-    """The sheet that is asked for, or else the only one with a header of commands."""
+    """The sheet that is asked for, or else the only one with a header of what is wanted."""
 
-    def __init__(self, source: Source, sheet: str | None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        sheet: str | None,
+        is_header: Callable[[Cells], bool] = is_header,
+        wanted: str = "commands",
+    ) -> None:
         self._data = source.whole(MAX_WORKBOOK_BYTES)
         with _openpyxl():
             _check_size(self._data)
             book = load_workbook(BytesIO(self._data), read_only=True, keep_links=False)
             self._sheets: dict[str, Any] = {each.title: each for each in book.worksheets}
-        self.sheet = self._only_sheet() if sheet is None else self._named_sheet(sheet)
+        self.sheet = self._only_sheet(is_header, wanted) if sheet is None else self._named_sheet(sheet)
         self.notices = [f"read the sheet {shown(self.sheet)} of {len(self._sheets)}"] if len(self._sheets) > 1 else []
 
     def rows(self, title: str) -> Iterator[NumberedCells]:
@@ -49,7 +55,7 @@ class Workbook:
             if not is_blank(cells):
                 yield number, cells
 
-    def _only_sheet(self) -> str:
+    def _only_sheet(self, is_header: Callable[[Cells], bool], wanted: str) -> str:
         titles = list(self._sheets)
         if len(titles) > 1:
             titles = [
@@ -60,7 +66,7 @@ class Workbook:
         if not titles:
             raise ValueError("the workbook has no sheet")
         if len(titles) > 1:
-            cause = f"the sheets {', '.join(map(shown, titles[:5]))} each hold commands: keep one"
+            cause = f"the sheets {', '.join(map(shown, titles[:5]))} each hold {wanted}: keep one"
             raise Refusal(Fault(cause, option="--sheet"))
         return titles[0]
 

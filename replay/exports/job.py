@@ -4,7 +4,7 @@ A part depends on no other part, and its job and result can be pickled, so parts
 """
 
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +14,7 @@ from journal.clues import Clues
 from replay.progress import Progress, no_progress
 from replay.reader import Replay
 from replay.scope import Scope
+from venue import Market
 from venue.events import DayStarted
 from venue.units import NEVER
 
@@ -42,6 +43,7 @@ class Job(NamedTuple):
     provenance: Provenance
     suffix: str  # of the name that was asked for, in lower case, such as ".xml"
     settings: Any = None  # whatever else the kind needs
+    market: Market | None = None  # from a file, for the codes that the journal lacks: see `codes`
 
 
 class Part(NamedTuple):
@@ -52,6 +54,7 @@ class Part(NamedTuple):
 class Outcome(NamedTuple):
     summary: str  # what was written, such as "1,204 trades"
     warnings: tuple[str, ...] = ()
+    facts: Mapping[str, object] = {}  # to be stated with the provenance
 
 
 class Kind(NamedTuple):
