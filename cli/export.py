@@ -22,7 +22,11 @@ from replay.exports.job import ExportError, Job, Kind
 
 # Each kind is the `KIND` of a module in `replay.exports`, which is loaded only when asked for.
 _KINDS: Final[dict[str, str]] = {
-    # name: module
+    "tape": "tape",
+    "bulletin": "bulletin",
+    "notes": "notes",
+    "ratios": "ratios",
+    "parquet": "parquet",
 }
 _PROVENANCE: Final = "provenance.json"
 

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import Final
 
 from replay.progress import Progress
+from replay.text import counted as counted
 from replay.text import safe as safe
 
 _PATIENCE_SECONDS: Final = 0.4  # work that is done sooner shows no bar
@@ -22,10 +23,6 @@ def say(*lines: str) -> None:
 def warn(*lines: str) -> None:
     for line in lines:
         print(f"venue: {safe(line)}", file=sys.stderr)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def command_line(*words: str | Path) -> str:

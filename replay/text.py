@@ -1,4 +1,4 @@
-"""Rows as CSV and JSON Lines, in which users' text stays text."""
+"""Words for people, and rows as CSV and JSON Lines, in which users' text stays text."""
 
 import csv
 import json
@@ -19,6 +19,10 @@ def safe(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def json_line(value: object) -> str:
