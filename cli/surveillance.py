@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Annotated, Final
 
+from msgspec.structs import replace
 from typer import Option
 
 from cli.errors import InputError
@@ -21,8 +22,9 @@ from cli.options import (
     select,
 )
 from cli.output import Format, print_rows
-from cli.terminal import say
+from cli.terminal import say, warn
 from replay import alerts as alerts_view
+from replay import duties as duties_view
 from replay.projections.rows import Row
 from venue import price
 
@@ -61,6 +63,43 @@ def alerts(
         lines = (_AlertLine(row.at, row.instrument, row.lead, [row.detail, _records(row.sequences)]) for row in rows)
         print_rows(_AlertLine, lines, form, "at:time instrument:symbol lead detail")
         say("", "An alert is a lead, not a finding. venue log JOURNAL --from N --at N shows record N.")
+
+
+def duties(
+    path: JournalPath,
+    at: At = None,
+    day: DayOption = None,
+    instrument: InstrumentOption = None,
+    member: MemberOption = None,
+    client: ClientOption = None,
+    scheme: Annotated[str | None, Option(metavar="NAME", help="Only this table of duties, such as minimum.")] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Market makers' presence, spread and size, against what they owe."""
+    with reading(path) as journal:
+        scope, market = select(journal, at, day, instrument, member, client), journal.market
+        schemes = duties_view.schemes(market)
+        if scheme not in (None, *schemes):
+            raise InputError(f"--scheme {scheme}: no such scheme; the journal has {', '.join(schemes) or 'none'}")
+        rows = (row for row in duties_view.duties(journal, scope) if scheme in (None, row.scheme))
+        if form is Format.TABLE:
+            shares = "quoted_percent:quoted% spread_percent:spread% size_percent:size% presence_percent:all%"
+            columns = f"day instrument:symbol member scheme {shares} required_percent:owed% verdict"
+            print_rows(duties_view.DutyRow, map(_with_remarks, rows), form, columns)
+        else:
+            print_rows(duties_view.DutyRow, rows, form, "")
+        if not schemes:
+            warn(f"{path}: {market.rulebook.name} states no duties; a market file can, under [[duties]]")
+        elif symbols := [symbol for symbol in duties_view.unmeasured(market) if instrument in (None, symbol)]:
+            warn(f"{path}: not measured, for want of a duty_class or of [[duties]]: {', '.join(symbols)}")
+
+
+def _with_remarks(row: duties_view.DutyRow) -> duties_view.DutyRow:
+    verdict = f"late at {row.late_for[0]}" if row.verdict == "late" else row.verdict
+    remarks = [verdict + " so far" * (not row.final)] + ["late"] * (row.verdict == "short" and bool(row.late_for))
+    for name, seconds in (("extreme", row.extreme_seconds), ("excused", row.excused_seconds)):
+        remarks += [f"{Decimal(seconds) / 60:.0f} min {name}"] if seconds != "0" and row.verdict != "excused" else []
+    return replace(row, verdict="; ".join(remarks))
 
 
 def _threshold(setting: str) -> tuple[str, Decimal]:

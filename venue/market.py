@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from venue.rulebooks.dealing import Dealing
 from venue.rulebooks.schema import Rulebook, Segment
 from venue.terms import DealerMarket, Prevention, Role
-from venue.units import MAX_PRICE, MAX_QUANTITY, ONE, Day, Name, Text
+from venue.units import HUNDRED_PERCENT, MAX_PRICE, MAX_QUANTITY, ONE, Day, Name, Text
 
 PositivePrice = Annotated[int, Meta(ge=1, le=MAX_PRICE, title="price")]
 
@@ -62,6 +62,7 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
     indexed: bool = False
     record_days: tuple[Day, ...] = ()  # for its interest
     basket: tuple[Name, ...] = ()  # the securities that may be allocated to a general collateral repo
+    duty_class: Name | None = None  # of its market makers' duties; the segment's when left out
 
     def segment_on(self, day: int, rulebook: Rulebook) -> Segment:
         segment = rulebook.segments[self.segment]
@@ -92,6 +93,8 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
             return "market_makers", f"the segment {self.segment} needs exactly one"
         if segment.reference == "quote" and self.reference_price is None:  # GPW Division V § 43(3)
             return "reference_price", "missing, and it is the reference level until the market maker has quoted"
+        if self.duty_class and rulebook.duties and self.duty_class not in (classes := rulebook.duties.classes):
+            return "duty_class", f"{rulebook.name} has no such class, only {', '.join(classes)}"
         if self.underlying == self.symbol:
             return "underlying", "an instrument cannot be its own underlying"
         needs_reference = (
@@ -110,6 +113,18 @@ class Instrument(Struct, frozen=True, forbid_unknown_fields=True):
         return None
 
 
+class Agreement(Struct, frozen=True, forbid_unknown_fields=True):
+    """Market makers' duties that are not the rulebook's. Either limit on size is enough, and so is either on spread."""
+
+    presence_percent: Annotated[int, Meta(ge=0, le=HUNDRED_PERCENT, title="price")]
+    instruments: tuple[Name, ...] = ()  # all when left out
+    members: tuple[Name, ...] = ()  # each instrument's market makers when left out
+    min_quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
+    min_value: PositivePrice | None = None
+    max_spread: PositivePrice | None = None
+    max_spread_percent: PositivePrice | None = None
+
+
 class Market(Struct, frozen=True, forbid_unknown_fields=True):
     """Everything that a new journal starts from."""
 
@@ -123,6 +138,7 @@ class Market(Struct, frozen=True, forbid_unknown_fields=True):
     calendar: Name | None = None  # likewise: "every_day", "weekdays", or an exchange known to `holidays`
     closed_days: tuple[Day, ...] = ()
     open_days: tuple[Day, ...] = ()
+    duties: tuple[Agreement, ...] = ()
 
     @property
     def zone_name(self) -> str:
@@ -159,6 +175,15 @@ class Market(Struct, frozen=True, forbid_unknown_fields=True):
                 return f"instruments[{index}].{misfit[0]}", misfit[1]
             if self.rulebook.segments[instrument.segment].dealing and (term := self._unlike_its_security(instrument)):
                 return f"instruments[{index}].{term}", f"differs from that of its underlying, {instrument.underlying}"
+        return self._duties_fault()
+
+    def _duties_fault(self) -> tuple[str, str] | None:
+        symbols, codes = {each.symbol for each in self.instruments}, {each.code for each in self.members}
+        for index, duty in enumerate(self.duties):
+            for key, names, known in (("instruments", duty.instruments, symbols), ("members", duty.members, codes)):
+                for name in names:
+                    if name not in known:
+                        return f"duties[{index}].{key}", f"{name!r} is not among the market's {key}"
         return None
 
     def _unlike_its_security(self, instrument: Instrument) -> str | None:

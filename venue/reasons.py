@@ -141,6 +141,10 @@ REASONS: Final[dict[str, str]] = {
     "reference_too_low": "the adjusted reference price would be below the lowest price",
     "mark_ended": "a mark shows for one session",
     "designation": "a special designation",
+    # Market makers' duties
+    "extreme_conditions": "extreme market conditions are announced",
+    "exceptional_conditions": "exceptional circumstances suspend market makers' duties",
+    "normal_conditions": "market makers' duties apply in full again",
     # Cross orders
     "cross_outside_continuous": "cross orders are taken only in continuous trading",
     "cross_needs_two_parties": "a cross is between two clients, or the member and a client",

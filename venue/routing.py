@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from venue import commands
-from venue.administration import corporate, days, editions, instruments, members, prices
+from venue.administration import conditions, corporate, days, editions, instruments, members, prices
 from venue.cancellation import invalidation, objections, procedure
 from venue.dealers import cancellation as dealer_cancellation
 from venue.dealers import requests as dealer_requests
@@ -48,6 +48,7 @@ _ON_VENUE: Final[dict[type, Callable[[Directory, Any], Refusal | None]]] = {
     commands.ChangeInstrument: instruments.change,
     commands.CorporateAction: corporate.announce,
     commands.ExchangeRate: prices.take_exchange_rate,
+    commands.DeclareConditions: conditions.declare,
     commands.VoidOrders: members.void_orders,
     commands.BlockDecision: deals.decide,
     commands.Invalidate: invalidation.invalidate,

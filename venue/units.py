@@ -82,6 +82,12 @@ def divide_half_up(dividend: int, divisor: int) -> int:
     return (2 * dividend + divisor) // (2 * divisor)
 
 
+def months_until(day: int, later: int) -> int:
+    """A month that has begun counts as a whole one."""
+    start, end = date_of(day), date_of(later)
+    return (end.year - start.year) * 12 + end.month - start.month + (end.day > start.day)
+
+
 def day_of(calendar_date: date) -> int:
     return calendar_date.toordinal() - _EPOCH
 

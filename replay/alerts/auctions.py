@@ -65,8 +65,8 @@ class Calls:
             quantity = sum(each.quantity for each in own)
             detail = (
                 f"{name_of(account)} withdrew {quantity:,} to {side} in the call's last "
-                f"{seconds_text(at - own[0].at)}, which {'lowered' if side == 'buy' else 'raised'} the TOP of {price_text(start)} "
-                f"by {percent_text(moved, start)}"
+                f"{seconds_text(at - own[0].at)}, which {'lowered' if side == 'buy' else 'raised'} the TOP "
+                f"of {price_text(start)} by {percent_text(moved, start)}"
             )
             sequences = [number for each in own for number in (each.entered, each.sequence)] + [sequence]
             symbol = self._status.terms.symbol

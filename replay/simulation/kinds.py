@@ -30,6 +30,7 @@ COMMON_KINDS: Final = (
     Kind(administration.adopt_rulebook, 2),
     Kind(notices.interest_table, 1, lambda scene: scene.segment.valuation == "par", 10),
     Kind(notices.exchange_rate, 1, lambda scene: scene.listing.instrument.currency, 4),
+    Kind(notices.declare_conditions, 1),
     Kind(operator.clock, 10),
     Kind(operator.second_set_up, 1),
     Kind(operator.calendar_with_a_gap, 1),

@@ -88,7 +88,8 @@ def cut_down(rulebook: Rulebook, segments: Iterable[str]) -> Rulebook:
         names.add(rulebook.corporate_actions.diluted_segment)
     while debuts := {debut for name in names if (debut := rulebook.segments[name].debut)} - names:
         names |= debuts
-    return replace(rulebook, segments={name: each for name, each in rulebook.segments.items() if name in names})
+    segments = {name: each for name, each in rulebook.segments.items() if name in names}
+    return replace(rulebook, segments=segments, duties=None)
 
 
 def tightened(dice: Dice, rulebook: Rulebook) -> Rulebook:

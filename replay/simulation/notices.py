@@ -3,7 +3,15 @@
 from typing import get_args
 
 from replay.simulation.scene import Scene
-from venue.commands import CorporateAction, Designate, ExchangeRate, InterestTable, IssuePrice, ReferencePrice
+from venue.commands import (
+    CorporateAction,
+    DeclareConditions,
+    Designate,
+    ExchangeRate,
+    InterestTable,
+    IssuePrice,
+    ReferencePrice,
+)
 from venue.terms import ActionKind
 from venue.units import ONE
 
@@ -42,3 +50,8 @@ def issue_price(scene: Scene) -> IssuePrice:
 
 def designate(scene: Scene) -> Designate:
     return Designate(scene.at, scene.symbol, scene.dice.pick(("1", "23")), remove=scene.dice.chance(40))
+
+
+def declare_conditions(scene: Scene) -> DeclareConditions:
+    reach = scene.maybe(instrument=scene.symbol, member=scene.member(), until=scene.soon())
+    return DeclareConditions(scene.at, scene.dice.pick(("extreme", "exceptional", "normal")), **reach)

@@ -41,7 +41,15 @@ from venue.commands.decisions import (
     WidenOrderLimits,
 )
 from venue.commands.marketmaker import BuyOnly, KnockOut
-from venue.commands.notices import CorporateAction, Designate, ExchangeRate, InterestTable, IssuePrice, ReferencePrice
+from venue.commands.notices import (
+    CorporateAction,
+    DeclareConditions,
+    Designate,
+    ExchangeRate,
+    InterestTable,
+    IssuePrice,
+    ReferencePrice,
+)
 from venue.commands.orders import Cancel, Cross, Deal, Modify, Origin, Quote, Submit
 from venue.commands.requests import (
     AnnounceOffer,
@@ -80,6 +88,7 @@ __all__ = [
     "CorrectionDecision",
     "Cross",
     "Deal",
+    "DeclareConditions",
     "DeclareIncident",
     "Designate",
     "ExchangeRate",
@@ -150,6 +159,7 @@ Command = (
     | CorporateAction
     | IssuePrice
     | Designate
+    | DeclareConditions
     | RequestQuote
     | BlockDecision
     | Allocate

@@ -9,7 +9,7 @@ from venue.market import PositivePrice
 from venue.terms import (
     ActionKind,
 )
-from venue.units import MAX_QUANTITY, Day, Factor, Name, Price, Quantity, Text
+from venue.units import MAX_QUANTITY, Day, Factor, Instant, Name, Price, Quantity, Text
 
 
 class ReferencePrice(CommandBase, frozen=True, tag="reference_price"):
@@ -93,5 +93,19 @@ class Designate(CommandBase, frozen=True, tag="designate"):
     instrument: Name
     designation: Name
     remove: bool = False
+    by: Text = ""
+    reason: Text = ""
+
+
+class DeclareConditions(CommandBase, frozen=True, tag="conditions"):
+    """Relaxes or suspends market makers' duties: all, or those of an instrument, a member, or both.
+
+    With no `until`, extreme conditions last as long as the rulebook says, and exceptional ones until "normal".
+    """
+
+    conditions: Literal["extreme", "exceptional", "normal"]
+    instrument: Name | None = None
+    member: Name | None = None
+    until: Instant | None = None
     by: Text = ""
     reason: Text = ""

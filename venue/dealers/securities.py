@@ -6,7 +6,7 @@ from venue.dealers.state import Contract
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.rulebooks.dealing import Bucket, Dealing
-from venue.units import date_of
+from venue.units import months_until
 
 _TRADING_PHASES: Final = ("preliminary", "continuous")
 
@@ -32,10 +32,12 @@ def security_of(listing: Listing) -> Listing:
 
 
 def bucket_of(listing: Listing) -> Bucket | None:
+    return bucket_for(rules_of(listing), months_until(listing.floor.day, listing.instrument.matures_on or 0))
+
+
+def bucket_for(rules: Dealing, months_left: int) -> Bucket | None:
     """Annex A. None for a short-term security."""
-    today, maturity = date_of(listing.floor.day), date_of(listing.instrument.matures_on or 0)
-    months = (maturity.year - today.year) * 12 + maturity.month - today.month + (maturity.day > today.day)
-    passed = [bucket for bucket in rules_of(listing).buckets if months > bucket.over_months]
+    passed = [bucket for bucket in rules.buckets if months_left > bucket.over_months]
     return passed[-1] if passed else None
 
 

@@ -12,6 +12,7 @@ from venue.rulebooks.base import Count, Settings
 from venue.rulebooks.base import Fixed as Fixed
 from venue.rulebooks.base import TimeOfDay as TimeOfDay
 from venue.rulebooks.dealing import Dealing, Fees
+from venue.rulebooks.duties import Duties
 from venue.terms import OrderType, Phase, SuspendedOrders, Validity
 from venue.units import HUNDRED_PERCENT, MAX_QUANTITY, ONE, Name, Text
 
@@ -318,6 +319,7 @@ class Segment(Settings, frozen=True):
     quote_requests: Literal["to_all", "to_a_maker"] | None = None
     interest_tables_by: TimeOfDay | None = None  # a bond is suspended unless its table came by this time the day before
     published_levels: Annotated[int, Meta(ge=1)] | None = None  # how much of the depth is public
+    duty_class: Name | None = None  # of market makers' duties, for an instrument that names none
     # The rulebook's own tables of these names apply unless the segment has its own, which a file lays over them.
     orders: Orders | None = None
     cancellation: Cancellation | None = None
@@ -383,6 +385,7 @@ class Rulebook(Settings, frozen=True):
     corporate_actions: CorporateActions | None = None
     converted_minimum_step: Fixed = Fixed(ONE // 100)  # a minimum value in another currency is rounded to this
     fees: Fees | None = None
+    duties: Duties | None = None
     segments: dict[Name, Segment] = {}
     citations: dict[str, Text] = {}  # reason code -> paragraph
     way_citations: dict[WayName, dict[str, Text]] = {}  # where a way of trading has paragraphs of its own
@@ -399,6 +402,8 @@ class Rulebook(Settings, frozen=True):
         for name, segment in self.segments.items():
             if (segment.liquidity_band or 0) > self.bands:
                 raise ValueError(f"segment {name} names a liquidity band that tick_table does not have")
+            if self.duties is not None and segment.duty_class not in (None, *self.duties.classes):
+                raise ValueError(f"segment {name} names a duty_class that no scheme of duties has")
         named = [segment.debut for segment in self.segments.values() if segment.debut is not None]
         for name in named + ([self.corporate_actions.diluted_segment] if self.corporate_actions else []):
             if name not in self.segments:
