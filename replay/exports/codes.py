@@ -14,8 +14,9 @@ _MAX_NAMED: Final = 12
 class Codes:
     """The code in force at the time comes first, then the journal's latest, and then that of the market file."""
 
-    def __init__(self, latest: Market, given: Market | None, scope: Scope) -> None:
+    def __init__(self, latest: Market, given: Market | None, scope: Scope, needs_leis: bool = True) -> None:
         self._latest = latest
+        self._members = latest.members if needs_leis else ()
         self._scope = scope
         self._known: dict[tuple[str, str], str] = {}
         for market in (latest,) if given is None else (latest, given):
@@ -47,7 +48,7 @@ class Codes:
     def _lacking(self) -> ExportError:
         """Names all that may be needed, so that one correction is enough."""
         scope, known = self._scope, self._known
-        members = [each.code for each in self._latest.members if scope.member in (None, each.code)]
+        members = [each.code for each in self._members if scope.member in (None, each.code)]
         symbols = [each.symbol for each in self._latest.instruments if scope.instrument in (None, each.symbol)]
         lines = ["the market has no MIC"] if ("mic", "") not in known else []
         for kind, whose, every in (("lei", "member", members), ("isin", "instrument", symbols)):

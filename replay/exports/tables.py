@@ -9,25 +9,24 @@ from typing import Final
 
 from replay.exports.job import ExportError, Job, Kind, Outcome, Part
 from replay.reader import Replay
-from replay.scope import Scope
 from replay.text import R, counted, json_line, write_csv
 
 _OTHER_FORMATS: Final = (".xml", ".json", ".parquet", ".xlsx", ".xls", ".pdf", ".gz", ".zip")
 
 
-def table(row: type[R], rows: Callable[[Replay, Scope], Iterable[R]], noun: str, public: bool = False) -> Kind:
+def table(row: type[R], rows: Callable[[Replay, Job], Iterable[R]], noun: str, public: bool = False) -> Kind:
     return Kind(partial(_write_part, row, rows, public), partial(_join, noun))
 
 
 def _write_part(
-    row: type[R], rows: Callable[[Replay, Scope], Iterable[R]], public: bool, journal: Replay, job: Job, path: Path
+    row: type[R], rows: Callable[[Replay, Job], Iterable[R]], public: bool, journal: Replay, job: Job, path: Path
 ) -> int:
     if job.suffix in _OTHER_FORMATS:
         raise ExportError(f"this export cannot be a {job.suffix} file; give a name that ends in .csv or .jsonl")
     if public and (job.scope.member, job.scope.client) != (None, None):
         raise ExportError("this export is public: narrowed to a member or a client, it would reveal their trades")
     counter = count()
-    numbered = (each for each, _ in zip(rows(journal, job.scope), counter, strict=False))
+    numbered = (each for each, _ in zip(rows(journal, job), counter, strict=False))
     with path.open("w", encoding="utf-8", newline="") as file:
         if job.suffix == ".jsonl":
             file.writelines(map(json_line, numbered))

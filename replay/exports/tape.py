@@ -2,24 +2,22 @@
 
 from collections.abc import Iterator
 
-from replay.exports.job import ExportError
+from replay.exports.codes import Codes
+from replay.exports.job import Job
+from replay.exports.rts24.parties import LongCodes
 from replay.exports.tables import table
 from replay.projections.tape import TapeRow, tape
 from replay.reader import Replay
-from replay.scope import Scope
 
 
-def _identified(journal: Replay, scope: Scope) -> Iterator[TapeRow]:
-    """A journal cannot be changed, so an ISIN that came after a trade serves for that trade too."""
-    market = journal.market
-    if market.mic is None:
-        raise ExportError("the market has no mic, and the tape must name the venue by it; set it in the market file")
-    latest = {each.symbol: each.isin for each in market.instruments}
-    for row in tape(journal, scope):
-        row.isin = row.isin or latest[row.symbol]
-        if row.isin is None:
-            raise ExportError(f"instrument {row.symbol!r} has no isin, and the tape must name it by one")
+def _rows(journal: Replay, job: Job) -> Iterator[TapeRow]:
+    codes = Codes(journal.market, job.market, job.scope, needs_leis=False)
+    long_codes: LongCodes = {} if job.settings is None else job.settings.long_codes
+    algorithms = {short for short, long in long_codes.items() if long.kind == "algorithm"}
+    for row in tape(journal, job.scope, algorithms):
+        row.executed_on = row.published_by = codes.mic()
+        row.isin = codes.isin(row.symbol, row.isin)
         yield row
 
 
-KIND = table(TapeRow, _identified, "trade report", public=True)
+KIND = table(TapeRow, _rows, "trade report", public=True)

@@ -3,7 +3,7 @@
 Nothing published is taken back. A cancelled trade is published again with CANC, and its correction follows with AMND.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Final
 
 from msgspec import field
@@ -50,25 +50,27 @@ class TapeRow(Row):
     amends: str | None = field(name="Amends")
 
 
-def tape(journal: Replay, scope: Scope) -> Iterator[TapeRow]:
-    """What was published within the scope's time. Its member and client play no part."""
+def tape(journal: Replay, scope: Scope, algorithms: Container[tuple[str, str]] = ()) -> Iterator[TapeRow]:
+    """What was published within the scope's time. Its member and client play no part.
+
+    `algorithms` are the short codes, each after its member's, that stand for one.
+    """
     cancellations = Cancellations(journal, scope)
     picture, records = journal.walk(scope._replace(since=_start(journal, scope)))
     with Spool(TapeRow) as doomed:
         for record in records:
-            picture.apply(record)
-            now, amended = record.command.at, None
+            now, amends = record.command.at, None
             for event in record.events:  # first, though a corrected block is unmade only once its successor is made
                 if type(event) is TradesCancelled:
-                    amended = event.first_trade if event.reason == "block_corrected" else None
+                    amends = str(event.first_trade) if event.reason == "block_corrected" else None
                     for row in doomed.take(repr(event)):
-                        yield replace(row, published_at=_utc_text(now), flags=_with(row.flags, "CANC"))
-            for trade in _public_trades(record, scope):
-                row = _row(picture, trade)
+                        yield replace(row, published_at=_utc_text(now), flags=_flags(row.flags, "CANC"))
+            for trade in _public_trades(picture, record, scope):
+                row = _row(picture, trade, _by_algorithm(picture, trade, algorithms))
                 if (cancellation := cancellations.of(trade)) is not None:
                     doomed.put(trade.trade, row, repr(cancellation))
                 if now >= scope.since:
-                    yield row if amended is None else replace(row, flags=_with(row.flags, "AMND"), amends=str(amended))
+                    yield row if amends is None else replace(row, flags=_flags(row.flags, "AMND"), amends=amends)
 
 
 def _start(journal: Replay, scope: Scope) -> int:
@@ -82,14 +84,26 @@ def _start(journal: Replay, scope: Scope) -> int:
     return next(made, scope.since)
 
 
-def _public_trades(record: Record, scope: Scope) -> Iterator[Traded]:
+def _public_trades(picture: Picture, record: Record, scope: Scope) -> Iterator[Traded]:
+    """Applies the record, and stops before each trade while its orders are still open."""
+    picture.begin(record)
     for event in record.events:
         # BondSpot Annex M I(5): repos are not published one by one.
         if type(event) is Traded and event.closing is None and scope.instrument in (None, event.instrument):
             yield event
+        picture.apply_event(record.command, event)
 
 
-def _row(picture: Picture, trade: Traded) -> TapeRow:
+def _by_algorithm(picture: Picture, trade: Traded, algorithms: Container[tuple[str, str]]) -> bool:
+    return any(
+        (ticket.member, code) in algorithms
+        for ticket in (picture.blotter.tickets[trade.buy_number], picture.blotter.tickets[trade.sell_number])
+        if ticket.origin is not None
+        for code in (ticket.origin.investment_decision, ticket.origin.execution_decision)
+    )
+
+
+def _row(picture: Picture, trade: Traded, by_algorithm: bool) -> TapeRow:
     market, terms, now = picture.market, picture.instruments[trade.instrument].terms, _utc_text(picture.at)
     segment = terms.segment_on(picture.blotter.day, market.rulebook)
     currency = terms.currency or market.rulebook.currency
@@ -108,7 +122,7 @@ def _row(picture: Picture, trade: Traded) -> TapeRow:
         published_at=now,
         published_by=market.mic,
         code=str(trade.trade),
-        flags=_waiver(trade, terms, segment),
+        flags=_flags(_waiver(trade, terms, segment), "ALGO" * by_algorithm),
         symbol=terms.symbol,
         kind=trade.kind,
         face_value=decimal(terms.par_value and trade.quantity * terms.par_value),
@@ -140,8 +154,8 @@ def _waiver(trade: Traded, terms: Instrument, segment: Segment) -> str:
     return "OILQ" if not terms.liquid else "" if segment.crosses.liquid_as_block else "NLIQ"
 
 
-def _with(flags: str, flag: str) -> str:
-    return f"{flags},{flag}" if flags else flag
+def _flags(*flags: str) -> str:
+    return ",".join(filter(None, flags))
 
 
 def _utc_text(at: int) -> str:

@@ -191,11 +191,12 @@ def test_a_public_export_is_not_narrowed_to_a_party(make, tmp_path, kind, option
 def test_a_missing_isin_or_mic_is_named(make, tmp_path):
     plain = {"symbol": "ACME", "reference_price": "100"}
     for journal, cause in [
-        (make(TRADE, instruments=[plain]), "'ACME' has no isin"),
-        (journal_of(tmp_path / "j", TRADE), "no mic"),
+        (make(TRADE, instruments=[plain]), "no ISIN for the instrument ACME"),
+        (journal_of(tmp_path / "j", TRADE), "no MIC"),
     ]:
         outcome = venue("export", journal, "tape", tmp_path / "out.csv")
         assert (outcome.status, cause in outcome.err, list(tmp_path.glob("out*"))) == (2, True, [])
+        assert "no LEI" not in outcome.err
 
 
 def test_days_are_joined_under_one_header_or_as_json_lines(make, tmp_path):
