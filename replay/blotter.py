@@ -10,7 +10,9 @@ from venue.terms import OrderType, Side, Validity
 class Ticket:
     """An order as the events so far leave it."""
 
-    def __init__(self, number: int, id: str, instrument: str, terms: Submit | OrderState, entry_day: int) -> None:
+    def __init__(
+        self, number: int, id: str, instrument: str, terms: "Submit | OrderState | Ticket", entry_day: int
+    ) -> None:
         self.number = number
         self.id = id
         self.instrument = instrument
@@ -33,6 +35,13 @@ class Ticket:
         self.priority = 0
         self.accepted = 0  # its priority when it joined the queue, which an iceberg's new peak does not renew
         self.book_price: int | None = None  # where it shows, which in trading at last may not be its limit
+
+    def copy(self) -> "Ticket":
+        twin = Ticket(self.number, self.id, self.instrument, self, self.entry_day)
+        twin.price, twin.peg_limit, twin.remaining = self.price, self.peg_limit, self.remaining
+        twin.shown, twin.priority, twin.accepted = self.shown, self.priority, self.accepted
+        twin.book_price = self.book_price
+        return twin
 
 
 class Blotter:

@@ -1,5 +1,6 @@
 """The market at one moment, as the recorded events show it. No rule is run again to get it."""
 
+from copy import copy, deepcopy
 from itertools import groupby
 from typing import NamedTuple
 
@@ -120,6 +121,15 @@ class Picture:
             self.sequence, self.at, self.blotter.day = state.sequence, state.now, state.day
             for listing in state.listings:
                 self._load(listing)
+
+    def copy(self) -> "Picture":
+        """One that can be moved on while this one stays."""
+        twin = copy(self)
+        twin.calendar, twin.blotter = deepcopy(self.calendar), Blotter()
+        twin.blotter.day = self.blotter.day
+        twin.blotter.tickets = {number: ticket.copy() for number, ticket in self.blotter.tickets.items()}
+        twin.instruments = {symbol: copy(status) for symbol, status in self.instruments.items()}
+        return twin
 
     def sign(self, instrument: str, side: Side) -> int:
         """What a price is multiplied by, for the best to be the lowest."""

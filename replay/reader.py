@@ -28,6 +28,13 @@ class Replay(Closing):
     def close(self) -> None:
         self.store.close()
 
+    def refresh(self) -> None:
+        """Take in what has been appended since."""
+        head = self.store.head
+        self.store.refresh()
+        if self.store.head != head:
+            vars(self).pop("latest", None)
+
     @property
     def market(self) -> Market:
         return self.latest.market
@@ -46,13 +53,17 @@ class Replay(Closing):
 
     def state(self, at: int = NEVER, sequence: int | None = None) -> Picture:
         """The market after the last command at or before an instant, or after a sequence number."""
-        picture, start = self.store.seek(_picture, sequence, at) or (Picture(), GENESIS)
+        picture, start = self.checkpoint(at, sequence)
         for record in self._read(start, Scope(until=at, sequence=sequence), None):
             try:
                 picture.apply(record)
             except MISFITS:
                 raise Damage(f"record {record.sequence} does not fit those before it", record.sequence) from None
         return picture
+
+    def checkpoint(self, at: int = NEVER, sequence: int | None = None) -> tuple[Picture, Link]:
+        """The market at the last snapshot by an instant or a sequence number, and the link to read on from."""
+        return self.store.seek(_picture, sequence, at) or (Picture(), GENESIS)
 
     def search(self, scope: Scope, clues: Clues | None = None) -> Iterator[Record]:
         """The records within the scope's time. Given clues, frames that they do not lead to may be left out."""

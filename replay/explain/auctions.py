@@ -29,7 +29,7 @@ class CandidateRow(Row):
     outcome: str  # the price, or why it is not here
 
 
-class _Run(NamedTuple):
+class Run(NamedTuple):
     low: int
     high: int
     demand: int
@@ -48,7 +48,7 @@ class _Step(NamedTuple):
     point: str
     aim: str
     loss: str
-    cost: Callable[[_Run, int], int]
+    cost: Callable[[Run, int], int]
 
 
 _STEPS: Final = (
@@ -63,7 +63,7 @@ def explain_call(scene: Scene, recorded_price: int | None, recorded_volume: int 
     limits = scene.rules.limits
     bids, asks = (scene.picture.queue(scene.symbol, side) for side in ("buy", "sell"))
     reference = limits.dynamic_reference or limits.reference or limits.min_price
-    runs = [run for run in _runs(bids, asks, limits) if run.volume]
+    runs = [run for run in price_runs(bids, asks, limits) if run.volume]
     facts = [Fact("book", f"{_side(bids, 'buy')} and {_side(asks, 'sell')}, hidden volume included")]
     if not runs:
         facts.append(Fact("result", _why_no_price(bids, asks)))
@@ -80,8 +80,9 @@ def explain_call(scene: Scene, recorded_price: int | None, recorded_volume: int 
     return Explanation(facts, rows, _doubt(price, volume, recorded_price, recorded_volume))
 
 
-def _runs(bids: list[Ticket], asks: list[Ticket], limits: PriceLimits) -> list[_Run]:
-    merged: list[_Run] = []
+def price_runs(bids: list[Ticket], asks: list[Ticket], limits: PriceLimits) -> list[Run]:
+    """Demand and supply at every price, from the lowest up."""
+    merged: list[Run] = []
     for run in _pieces(_by_limit(bids), _by_limit(asks), limits):
         if merged and merged[-1][2:] == run[2:]:
             merged[-1] = merged[-1]._replace(high=run.high)
@@ -90,7 +91,7 @@ def _runs(bids: list[Ticket], asks: list[Ticket], limits: PriceLimits) -> list[_
     return merged
 
 
-def _pieces(bids: Counter[int | None], asks: Counter[int | None], limits: PriceLimits) -> Iterator[_Run]:
+def _pieces(bids: Counter[int | None], asks: Counter[int | None], limits: PriceLimits) -> Iterator[Run]:
     """Each limit price, and each stretch of ticks between two, from the lowest price up."""
     ticks = limits.ticks
     prices = [price for price in bids | asks if price is not None]
@@ -101,7 +102,7 @@ def _pieces(bids: Counter[int | None], asks: Counter[int | None], limits: PriceL
         volume = min(demand, supply)
         better = [(demand - bids[low], bids[None]), (supply - asks[low], asks[None])]
         unfilled = any(ahead > max(volume, unpriced) for ahead, unpriced in better)
-        yield _Run(low, ticks.below(following), demand, supply, unfilled)
+        yield Run(low, ticks.below(following), demand, supply, unfilled)
         demand -= bids[low]
 
 
@@ -112,8 +113,8 @@ def _by_limit(tickets: list[Ticket]) -> Counter[int | None]:
     return volumes
 
 
-def _narrow(runs: list[_Run], reference: int) -> tuple[_Run, dict[_Run, str], list[Fact]]:
-    losses: dict[_Run, str] = {}
+def _narrow(runs: list[Run], reference: int) -> tuple[Run, dict[Run, str], list[Fact]]:
+    losses: dict[Run, str] = {}
     facts: list[Fact] = []
     for step in _STEPS:
         least = min(step.cost(run, reference) for run in runs)
@@ -130,7 +131,7 @@ def _narrow(runs: list[_Run], reference: int) -> tuple[_Run, dict[_Run, str], li
     raise AssertionError("the last step leaves one price")
 
 
-def _row(run: _Run, chosen: bool, outcome: str, limits: PriceLimits) -> CandidateRow:
+def _row(run: Run, chosen: bool, outcome: str, limits: PriceLimits) -> CandidateRow:
     high = None if run.high == limits.max_price else decimal(run.high)
     return CandidateRow(
         decimal(run.low), high, run.demand, run.supply, run.volume, run.demand - run.supply, chosen, outcome

@@ -28,13 +28,23 @@ def compare(first: Version, second: Version) -> Comparison:
     return comparer.result()
 
 
+def first_divergence(first: Version, second: Version) -> Divergence | None:
+    """It reads no further than it has to."""
+    comparer = _Comparer(first, second)
+    for step in steps(first.records, second.records):
+        comparer.take(step)
+        if comparer.first is not None:
+            break
+    return comparer.first
+
+
 class _Comparer:
     def __init__(self, first: Version, second: Version) -> None:
         self._sides = Side(first), Side(second)
         self._pairing = Pairing(self._sides)
         self._blame = Blame(self._sides)
         self._steps = 0
-        self._first: Divergence | None = None
+        self.first: Divergence | None = None
         self._changed: set[Pair] = set()
         self._figures: tuple[list[SummaryRow], list[SummaryRow]] = [], []
 
@@ -42,7 +52,7 @@ class _Comparer:
         self._steps += 1
         self._pairing.admit(step)
         divergence = self._divergence(step)
-        self._first = self._first or divergence
+        self.first = self.first or divergence
         parted = [] if divergence is None else self._blame.assign(divergence)
         touched = {pair for index, record in enumerate(step) if record for pair in self._apply(index, record)}
         for pair in parted:
@@ -58,7 +68,7 @@ class _Comparer:
             # With the same events in both, it can only be that one of its trades was cancelled in just one.
             pair.parting = pair.parting or self._blame.cancellations.get(pair.instrument)
         figures = self._figures[0] + one.tally.rows(), self._figures[1] + other.tally.rows()
-        return Comparison(self._first, self._pairing.count, changed, figures, (one.picture, other.picture))
+        return Comparison(self.first, self._pairing.count, changed, figures, (one.picture, other.picture))
 
     def _divergence(self, step: Step) -> Divergence | None:
         (one, other), sides = step, self._sides

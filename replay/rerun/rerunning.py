@@ -70,7 +70,11 @@ class Rerun:
 
 
 def diff(first: Replay, second: Replay, progress: Progress = no_progress) -> Comparison:
-    return compare(
+    return compare(*versions(first, second, progress))
+
+
+def versions(first: Replay, second: Replay, progress: Progress = no_progress) -> tuple[Version, Version]:
+    return (
         Version(Picture(), _watched(first.records(), first, progress), Cancellations(first, EVERYTHING)),
         Version(Picture(), second.records(), Cancellations(second, EVERYTHING)),
     )
