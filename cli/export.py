@@ -8,20 +8,23 @@ from hashlib import file_digest
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import time_ns
 from typing import Annotated, Final
 
-from typer import Argument
+from typer import Argument, Option
 
 from cli.custody import new_folder
 from cli.errors import InputError
 from cli.files.faults import suggestion
 from cli.options import ClientOption, DayOption, InstrumentOption, JournalPath, MemberOption, reading, select
 from cli.terminal import progress, say, warn
+from replay import Replay
 from replay.exports import job as jobs
 from replay.exports.job import ExportError, Job, Kind
 
 # Each kind is the `KIND` of a module in `replay.exports`, which is loaded only when asked for.
-_KINDS: Final[dict[str, str]] = {
+_KINDS: Final = {
+    "rts24": "rts24",
     "tape": "tape",
     "bulletin": "bulletin",
     "notes": "notes",
@@ -39,18 +42,27 @@ def export(
     instrument: InstrumentOption = None,
     member: MemberOption = None,
     client: ClientOption = None,
+    long_codes: Annotated[
+        Path | None, Option(metavar="FILE", help="For rts24 and tape: the long codes behind the short ones.")
+    ] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="That file's, unless UTF-8 or Windows-1250.")] = None,
+    market: Annotated[
+        Path | None, Option(metavar="FILE", help="A market file with the MIC, LEIs or ISINs that the journal lacks.")
+    ] = None,
 ) -> None:
     """Write files for regulators and analysts, with the journal head and the records that they came from."""
     kind = _kind(name)
     with reading(path) as journal:
-        _require_apart(out, path)
+        _require_apart(out, path, long_codes, market)
         scope = select(journal, None, day, instrument, member, client)
         job = Job(scope, jobs.provenance(journal, scope), out.suffix.lower())
+        job = _with_files(job, journal, name, long_codes, encoding, market)
         narrowing = {"day": day, "instrument": instrument, "member": member, "client": client}
         stated = {"export": name, **job.provenance._asdict(), **narrowing}
         try:
             with (_folder if kind.is_folder else _file)(out, stated) as staged, progress("Exporting") as update:
                 outcome = jobs.export(journal, kind, job, staged, update)
+                stated |= outcome.facts
         except ExportError as error:
             raise InputError(*error.args) from None
     say(f"Wrote {outcome.summary} to {out},", f"from {job.provenance}.")
@@ -67,9 +79,31 @@ def _kind(name: str) -> Kind:
     return kind
 
 
-def _require_apart(out: Path, journal: Path) -> None:
-    if Path(os.path.realpath(out)).is_relative_to(os.path.realpath(journal)):
+def _with_files(
+    job: Job, journal: Replay, name: str, long_codes: Path | None, encoding: str | None, market: Path | None
+) -> Job:
+    from cli.files.long_codes import read_long_codes
+    from cli.files.market import read_market
+    from replay.exports.rts24 import Settings
+
+    notices: list[str] = []
+    job = job._replace(market=None if market is None else read_market(market, notices))
+    if name in ("rts24", "tape"):  # the tape takes from them only which decisions were an algorithm's
+        members = {each.code for each in journal.market.members}
+        codes = {} if long_codes is None else read_long_codes(long_codes, members, encoding, notices)
+        job = job._replace(settings=Settings(codes, time_ns()))
+    elif long_codes is not None:
+        raise InputError("--long-codes: only rts24 and tape take them")
+    warn(*notices)
+    return job
+
+
+def _require_apart(out: Path, journal: Path, *inputs: Path | None) -> None:
+    target = Path(os.path.realpath(out))
+    if target.is_relative_to(os.path.realpath(journal)):
         raise InputError(f"{out}: is inside the journal; export to another place")
+    if any(each is not None and Path(os.path.realpath(each)) == target for each in inputs):
+        raise InputError(f"{out}: is a file that the export reads; give another name")
 
 
 @contextmanager
