@@ -20,7 +20,8 @@ _PANELS: Final = {
     "Start here": "starter_demo.demo starter.init",
     "Run a day": "run.run convert.convert pricing.price",
     "See what happened": "views.summary views.status views.book views.trades views.top player.replay",
-    "Audit": "views.orders views.history views.notes views.log surveillance.alerts surveillance.duties export.export",
+    "Audit": "views.orders audit.history audit.audit views.notes views.log "
+    "surveillance.alerts surveillance.duties export.export",
     "Report": "ratios.ratios dealer_views.statistics dealer_views.fees",
     "Ask why, and what if": "explain.explain reruns.rerun reruns.diff extract.extract rules.rules",
     "Look after a journal": "custody.verify custody.backup custody.dump custody.rebuild",

@@ -18,7 +18,7 @@ from journal.errors import MISFITS
 from journal.store import FORMAT_KEY
 from replay import Replay, verify
 from replay.scope import Scope
-from venue.units import date_of
+from venue.units import NEVER, date_of
 
 JournalPath = Annotated[Path, Argument(metavar="JOURNAL", help="The journal's folder.", show_default=False)]
 Symbol = Annotated[str, Argument(metavar="SYMBOL", help="The instrument.", show_default=False)]
@@ -91,6 +91,13 @@ def select(
     if until < scope.since:
         raise InputError(f"--at {at}: is before --day {day}")
     return scope._replace(until=min(scope.until, until))
+
+
+def whole_lives(journal: Replay, scope: Scope, at: str | None, day: str | None) -> Scope:
+    """--day picks the orders, which may outlive it. Only --at cuts them short."""
+    if at is None or scope.sequence is not None:
+        return scope._replace(until=NEVER)
+    return scope._replace(until=moment(journal, at, day, "--at"))
 
 
 class Stretch(NamedTuple):

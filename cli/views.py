@@ -3,12 +3,12 @@
 from itertools import chain, islice
 from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Option
 
 from cli import view_lines
-from cli.errors import InputError
 from cli.options import (
     At,
+    ClientOption,
     DayOption,
     FormatOption,
     From,
@@ -16,17 +16,15 @@ from cli.options import (
     JournalPath,
     MemberOption,
     Symbol,
-    moment,
     reading,
     select,
     stretch,
+    whole_lives,
 )
 from cli.output import Format, print_rows
 from cli.summary_table import print_summary
 from cli.tables import SAMPLE_ROWS
-from replay import Replay
 from replay.projections import book as book_view
-from replay.projections import history as history_view
 from replay.projections import log as log_view
 from replay.projections import notes as notes_view
 from replay.projections import orders as orders_view
@@ -36,7 +34,6 @@ from replay.projections import top as top_view
 from replay.projections import trades as trades_view
 from replay.scope import Scope
 from venue import Market
-from venue.units import NEVER
 
 _BEST_COLUMNS = "bid_quantity:quantity bid ask:offer ask_quantity:quantity"
 
@@ -64,6 +61,7 @@ def orders(
     day: Annotated[str | None, Option(metavar="DATE", help="Only orders submitted on this day.")] = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
+    client: ClientOption = None,
     status: Annotated[
         Literal["open", "filled", "cancelled", "expired", "rejected"] | None, Option(help="Only orders in this state.")
     ] = None,
@@ -71,8 +69,8 @@ def orders(
 ) -> None:
     """Every order's latest state."""
     with reading(path) as journal:
-        scope = select(journal, at, day, instrument, member)
-        every = orders_view.orders(journal, _whole_lives(journal, scope, at, day), scope.until)
+        scope = select(journal, at, day, instrument, member, client)
+        every = orders_view.orders(journal, whole_lives(journal, scope, at, day), scope.until)
         rows = (row for row in every if status in (None, row.status))
         if form is Format.TABLE:
             columns = "at:time order symbol side quantity:qty price filled status remarks"
@@ -164,25 +162,6 @@ def summary(
             print_rows(summary_view.SummaryRow, rows, form, "")
 
 
-def history(
-    path: JournalPath,
-    member: Annotated[str, Argument(metavar="MEMBER", help="The member's code.", show_default=False)],
-    order: Annotated[str, Argument(metavar="ORDER", help="The member's own id for it.", show_default=False)],
-    at: At = None,
-    day: Annotated[str | None, Option(metavar="DATE", help="Only an order submitted on this day.")] = None,
-    form: FormatOption = Format.TABLE,
-) -> None:
-    """One order's whole life."""
-    with reading(path) as journal:
-        scope = select(journal, at, day)
-        rows = history_view.history(journal, _whole_lives(journal, scope, at, day), member, order, scope.until)
-        first = next(rows, None)
-        if first is None:
-            when = f" from {day}" * bool(day) + " by then" * bool(at)
-            raise InputError(f"{path}: member {member!r} has no order {order!r}{when}")
-        print_rows(history_view.HistoryRow, chain([first], rows), form, "sequence at:time event remaining:left detail")
-
-
 def log(
     path: JournalPath,
     since: From = None,
@@ -230,10 +209,3 @@ def _note_columns(market: Market, scope: Scope) -> str:
         f"trade {'date' if interest or currency else 'at:time'} member/order:order side instrument:symbol quantity:qty "
         f"price {interest} amount {currency} settlement_date:settles status"
     )
-
-
-def _whole_lives(journal: Replay, scope: Scope, at: str | None, day: str | None) -> Scope:
-    """--day picks the orders, which may outlive it. Only --at cuts them short."""
-    if at is None or scope.sequence is not None:
-        return scope._replace(until=NEVER)
-    return scope._replace(until=moment(journal, at, day, "--at"))

@@ -33,6 +33,7 @@ _KINDS: Final = by_spelling(
 )
 _RESERVED: Final[dict[str, CodeKind]] = {"AGGR": "exception", "PNAL": "exception", "NORE": "client"}
 _NATIONAL_ID: Final = re.compile(r"[A-Z]{2}[A-Z0-9#+-]{1,33}")  # a country's code comes first
+_WITH_POINT: Final = re.compile(r"([0-9]+)[.,]0+")  # as pandas writes a whole number in a column with gaps
 _MAX_ALGORITHM_LENGTH: Final = 50
 _NO_HEADER: Final = "expected a header that names the columns member, short_code, long_code and kind"
 
@@ -103,6 +104,8 @@ def _take(cells: Cells, width: int, columns: dict[str, int], members: Collection
     code = _long_code(long, kind)
     if codes.setdefault((member, short), code) != code:  # GlobalConnect § 22(8)
         raise Refusal(Fault(f"{shown(short)} of {member} has another long code in an earlier row", ("short_code",)))
+    if whole := _WITH_POINT.fullmatch(short):
+        codes.setdefault((member, whole[1]), code)
 
 
 def _cell(cells: Cells, columns: dict[str, int], name: str) -> str:

@@ -43,6 +43,10 @@ def test_the_same_codes_however_the_file_was_saved(read, data):
     assert read(data) == CODES
 
 
+def test_a_short_code_with_a_point_stands_for_the_whole_number_too(read):
+    assert read(TEXT.replace(",8,", ",8.0,"))["A", "8"] == CODES["A", "8"]
+
+
 def test_a_workbook_is_read_from_the_sheet_with_the_header(read, tmp_path):
     book = Workbook()
     book.active.append(["Read me"])

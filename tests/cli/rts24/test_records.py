@@ -92,8 +92,11 @@ def test_each_way_of_ending_has_its_code(run):
         for order in ("a1", "a2", "a3", "a4")
     ]
     assert ends == [
-        "1 REMO DAVY off_tick", "2 EXPI IOCV fill_and_kill", "3 EXPI GTTV time_reached", "4 CAMO DAVY orders_invalidated",
-    ]  # fmt: skip
+        "1 REMO DAVY off_tick",
+        "2 EXPI IOCV fill_and_kill",
+        "3 EXPI GTTV time_reached",
+        "4 CAMO DAVY orders_invalidated",
+    ]
 
 
 @pytest.mark.parametrize("others", [0, 20])
