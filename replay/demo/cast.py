@@ -67,6 +67,7 @@ class Character(NamedTuple):
             liquidity_band=band,
             tick=None if band or segment.ticks else price("0.01"),
             currency=wanted.currency if wanted.currency in currencies or self.keeps_currency else None,
+            duty_class=wanted.duty_class if rulebook.duties and wanted.duty_class in rulebook.duties.classes else None,
             first_day=day if self.debuts else None,
         )
 
@@ -126,7 +127,7 @@ EURO_BOND: Final = Character(
 INDEX_FUTURE: Final = Character(
     instrument(
         "FATLH26", "Atlantis 20 future, March 2026", "ZZDEMO000102", "948", "MM1",
-        multiplier=price("20"), last_day=_EXPIRY,
+        multiplier=price("20"), last_day=_EXPIRY, duty_class="wig20-futures",
     ),
     segments.index_futures, 500, price("80000"), 12, wander_points=3,
 )  # fmt: skip

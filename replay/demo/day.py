@@ -6,20 +6,24 @@ from heapq import heapify, heappop, heappush
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import replace
+
 from journal import timekeeping
 from replay.demo.cast import members
 from replay.demo.desk import Actor, Desk, Highlight
 from replay.demo.dice import Dice
-from replay.demo.programme import CAST, SCENES
+from replay.demo.programme import CAST, SCENES, Scene
 from replay.demo.stock import Stock
-from venue import Market, Venue
+from venue import Market, Venue, price
 from venue.calendar import Calendar
 from venue.commands import Clock, Command, SetUp
+from venue.market import Agreement
 from venue.rulebooks.schema import Rulebook
 from venue.units import DAY_NS, MILLISECOND_NS, SECOND_NS, day_of
 
 _DATE: Final = date(2026, 3, 2)
 _NOTICE_NS: Final = 56 * DAY_NS  # nothing is announced earlier than this before the day
+_AGREEMENT: Final = Agreement(price("80"), min_value=price("3000"), max_spread_percent=price("2"))  # made up
 
 
 class Day(NamedTuple):
@@ -32,9 +36,9 @@ class Unsuitable(ValueError):
     """The demo's day cannot be played under this rulebook."""
 
 
-def simulate(rulebook: Rulebook, seed: int) -> Day:
+def simulate(rulebook: Rulebook, seed: int, scenes: tuple[Scene, ...] = SCENES) -> Day:
     desk = _set_up(rulebook, seed)
-    agenda = [(at, rank, actor) for rank, (at, actor) in enumerate(_entrances(desk))]
+    agenda = [(at, rank, actor) for rank, (at, actor) in enumerate(_entrances(desk, scenes))]
     heapify(agenda)
     day_end = desk.calendar.day_end(desk.day)
     while agenda and agenda[0][0] < day_end:
@@ -54,6 +58,7 @@ def _set_up(rulebook: Rulebook, seed: int) -> Desk:
     if not listed:
         raise Unsuitable("the demo needs a segment with continuous trading")
     market = Market(rulebook, members(rulebook), tuple(listed.values()), seed, name="Demo Exchange", mic="DEMO")
+    market = replace(market, duties=() if rulebook.duties else (_AGREEMENT,))
     desk = Desk(market, calendar, day, Dice(seed))
     for character, terms in listed.items():
         desk.stocks[terms.symbol] = Stock(character, desk.picture.instruments[terms.symbol], rulebook, calendar, day)
@@ -70,12 +75,12 @@ def _calendar(rulebook: Rulebook) -> Calendar:
     return venue.calendar
 
 
-def _entrances(desk: Desk) -> Iterator[tuple[int, Actor]]:
+def _entrances(desk: Desk, scenes: tuple[Scene, ...]) -> Iterator[tuple[int, Actor]]:
     midnight = desk.calendar.instant(desk.day)
     yield midnight, _start_the_clock(desk)
     for stock in desk.stocks.values():
         yield from ((stock.opens, actor) for actor in CAST[stock.character](desk, stock))
-    for percent, character, play in SCENES:
+    for percent, character, play in scenes:
         if (on := desk.stocks.get(character.instrument.symbol)) is not None:
             yield midnight - _NOTICE_NS if percent is None else _into_the_day(desk, on, percent), play(desk, on)
 

@@ -31,7 +31,7 @@ class Highlight(NamedTuple):
     text: str  # a few words, to share a line with a command
     order: tuple[str, str] | None = None  # the member and its id
     until: int | None = None
-    view: Literal["book", "published", "status", "notes", "statistics", "fees"] = "book"
+    view: Literal["book", "published", "status", "notes", "statistics", "fees", "alerts"] = "book"
 
 
 class Desk:
@@ -73,7 +73,7 @@ class Desk:
     ) -> Ticket | None:
         """Returns the order if it is still open afterwards."""
         terms.setdefault("confirmed", "deal" not in terms and stock.needs_confirming(quantity, price))
-        origin = self.origin(member, stock)
+        origin = terms.pop("origin", None) or self.origin(member, stock)
         command = Submit(
             self.now, member, self.new_id(member), stock.symbol, side, quantity, price, origin=origin, **terms
         )

@@ -10,7 +10,7 @@ from typing import Final
 from replay.demo import cast, dealers, flow, structured
 from replay.demo.cast import Character
 from replay.demo.desk import Actor, Desk
-from replay.demo.scenes import auctions, cancellations, halts, negotiated, notices, orders, organiser
+from replay.demo.scenes import abuse, auctions, cancellations, halts, negotiated, notices, orders, organiser
 from replay.demo.scenes import dealers as dealing
 from replay.demo.scenes import structured as making
 from replay.demo.stock import Stock
@@ -84,6 +84,7 @@ SCENES: Final[tuple[Scene, ...]] = (
     (70, cast.VOLATILE, negotiated.buy_in),
     (74, cast.STEADY, orders.change_of_type),
     (76, cast.INDEX_FUTURE, halts.additional_halting),
+    (78, cast.BLUE_CHIP, abuse.layering),
     (80, cast.BLUE_CHIP, halts.member_suspension),
     (86, cast.THIN, notices.alert_list),
     (90, cast.BLUE_CHIP, auctions.valid_for_closing),

@@ -66,11 +66,12 @@ def demo(tmp_path_factory):
 
 def test_every_command_that_the_demo_suggests_shows_something(demo):
     calls = suggestions(demo[1])
-    assert {call[0] for call in calls} == {"book", "history", "replay"}
+    assert {call[0] for call in calls} == {"alerts", "book", "history", "replay"}
     shown = [succeed(*call) for call in calls]
     assert all(len(outcome.lines) > 2 for outcome in shown)
     histories = "".join(outcome.out for call, outcome in zip(calls, shown, strict=True) if call[0] == "history")
     assert all(word in histories for word in ("peak=", "rejected", "triggered", "trades_cancelled"))
+    assert "client 5099 sold" in shown[[call[0] for call in calls].index("alerts")].out
     assert "ELIX is halted" in shown[[call[0] for call in calls].index("replay")].out
 
 

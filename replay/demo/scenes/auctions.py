@@ -80,7 +80,6 @@ def valid_for_closing(desk: Desk, stock: Stock) -> Actor:
         return
     buyer = desk.broker()
     desk.submit(buyer, stock, "buy", stock.usual_quantity(12), None, type="market", validity="vfc")
-    desk.point_out(stock, "An order for the closing auction", order=desk.last_order)
     yield 7 * MINUTE_NS
     desk.submit(
         desk.broker(but=buyer), stock, "sell", stock.usual_quantity(10), stock.limit("sell", 100), validity="vfc"
