@@ -136,11 +136,12 @@ def notes(
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
+    client: ClientOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Contract notes, one for each side of a trade."""
     with reading(path) as journal:
-        scope = select(journal, at, day, instrument, member)
+        scope = select(journal, at, day, instrument, member, client)
         columns = _note_columns(journal.market, scope) if form is Format.TABLE else ""
         print_rows(notes_view.NoteRow, notes_view.notes(journal, scope), form, columns)
 

@@ -44,6 +44,7 @@ def test_each_member_gets_its_own_notes_by_day_and_nothing_of_the_other_side(tmp
 def test_one_clients_notes(tmp_path):
     succeed("export", journal_of(tmp_path / "journal", TWO_DAYS), "notes", tmp_path / "out", "--client", "k2")
     assert [note["order"] for file in tmp_path.glob("out/*/*.csv") for note in read(file)] == ["a2"]
+    assert [note["order"] for note in csv_rows("notes", tmp_path / "journal", "--client", "k2")] == ["a2"]
 
 
 def test_any_code_gets_a_safe_folder_of_its_own(tmp_path):

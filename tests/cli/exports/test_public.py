@@ -112,6 +112,18 @@ def test_a_cross_is_flagged_unless_it_had_to_be_large_in_scale(make, terms, flag
     assert cells(exported(journal, "tape"), "Trade type", "Flags") == [("cross", flags)]
 
 
+def test_a_trade_is_flagged_if_an_algorithm_decided_on_either_order(make, tmp_path):
+    (tmp_path / "codes.csv").write_text("member,short_code,long_code,kind\nA,9,QUOTER,algorithm\nB,9,ZZ123,person\n")
+    lines = """
+        10:00 sell a 1 @100 execution_decision=9
+        10:00 sell b 1 @100 execution_decision=9
+        10:01 buy c 2 @100
+        10:02 invalidate instrument=ACME
+    """
+    found = exported(make(lines), "tape", "--long-codes", tmp_path / "codes.csv")
+    assert [row["Flags"] for row in found] == ["ALGO", "", "ALGO,CANC", "CANC"]
+
+
 def test_a_bond_is_priced_in_percent_and_a_repo_is_only_in_the_bulletin(make):
     repo = {"symbol": "REPO", "segment": "tri-party", "par_value": "1000"}
     deal = "5000 @4 instrument=REPO settles_on=2026-03-03 closes_on=2026-03-10 type=negotiated counterparty="
@@ -197,6 +209,12 @@ def test_a_missing_isin_or_mic_is_named(make, tmp_path):
         outcome = venue("export", journal, "tape", tmp_path / "out.csv")
         assert (outcome.status, cause in outcome.err, list(tmp_path.glob("out*"))) == (2, True, [])
         assert "no LEI" not in outcome.err
+
+
+def test_a_market_file_supplies_the_codes_that_the_journal_lacks(make, tmp_path):
+    make("", name="coded")
+    (row,) = exported(journal_of(tmp_path / "bare", TRADE), "tape", "--market", tmp_path / "coded.market")
+    assert (row["Venue of execution"], row["Instrument identification code"]) == ("DEMO", ISIN)
 
 
 def test_days_are_joined_under_one_header_or_as_json_lines(make, tmp_path):
