@@ -1,22 +1,24 @@
-"""Every rulebook's demo day as RTS 24 records: they fit the schema, and they are enough to rebuild the book."""
+"""Every rulebook's demo day, and simulated days, as RTS 24 records: they fit the schema, and they are enough to rebuild the book."""
 
 import csv
 from collections import Counter, defaultdict
 
 import pytest
+import tomli_w
 from demo_days import played
 from program import succeed
 
 from journal import Sequencer
 from replay import Replay
-from venue import price
+from replay.simulation.run import Run
+from venue import load_rulebook, price
 from venue.book import LAST_IN_CALL
 from venue.events import Accepted, Traded
 from venue.machine import Venue
 from venue.rulebooks.loading import built_in_rulebooks
 from venue.snapshot import decode_state
 
-CHECKS_A_DAY = 40
+CHECKS = 40
 
 
 @pytest.fixture(scope="module", params=built_in_rulebooks())
@@ -24,9 +26,13 @@ def exported(request, tmp_path_factory):
     day, folder = played(request.param), tmp_path_factory.mktemp("rts24")
     with Sequencer.create(folder / "journal", day.day.market) as sequencer:
         sequencer.append(day.day.commands)
-    succeed("export", folder / "journal", "rts24", folder / "orders.csv")
+    return day, folder, export(folder)
+
+
+def export(folder, *options):
+    succeed("export", folder / "journal", "rts24", folder / "orders.csv", *options)
     with (folder / "orders.csv").open(encoding="utf-8") as file:
-        return day, folder, list(csv.DictReader(file))
+        return list(csv.DictReader(file))
 
 
 def rebuilt(latest):
@@ -60,8 +66,8 @@ def assert_same_book(latest, venue):
     return len(booked)
 
 
-def test_the_records_alone_give_the_engines_book_all_day_and_at_the_close(exported):
-    day, folder, rows = exported
+def compare_books(folder, rows):
+    """Now and then, before each close and at the end. Gives the number of orders compared."""
     with Replay(folder / "journal") as journal:
         records = list(journal.records())
     by_record = defaultdict(list)
@@ -75,10 +81,34 @@ def test_the_records_alone_give_the_engines_book_all_day_and_at_the_close(export
             if row["remaining_quantity"] in ("0", ""):
                 del latest[row["order_id"]]
         ends_a_session = any(row["trading_phase"] == "closed" for row in by_record[record.sequence + 1])
-        if ends_a_session or record.sequence % (len(day.records) // CHECKS_A_DAY) == 0:
+        if ends_a_session or record.sequence % (len(records) // CHECKS) == 0:
             compared += assert_same_book(latest, venue)
-    assert_same_book(latest, venue)
-    assert compared > 500
+    return compared + assert_same_book(latest, venue)
+
+
+def test_the_records_alone_give_the_engines_book_all_day_and_at_the_close(exported):
+    _, folder, rows = exported
+    assert compare_books(folder, rows) > 500
+
+
+@pytest.mark.parametrize("rulebook", built_in_rulebooks())
+def test_days_exported_apart_give_the_book_and_what_one_pass_gives(tmp_path, monkeypatch, valid, rulebook):
+    run = Run(load_rulebook(rulebook), seed=2)
+    run.play(150)
+    with Sequencer.create(tmp_path / "journal", run.market) as sequencer:
+        sequencer.append(run.script)
+    with Replay(tmp_path / "journal") as journal:
+        members = [{"code": each.code, "lei": "DEMO00FICTIONAL00135"} for each in journal.market.members]
+        symbols = [{"symbol": each.symbol, "isin": "ZZDEMO000011"} for each in journal.market.instruments]
+    codes = {"rulebook": "plain", "mic": "DEMO", "members": members, "instruments": symbols}
+    (tmp_path / "codes.toml").write_text(tomli_w.dumps(codes), encoding="utf-8")
+    option = "--market", tmp_path / "codes.toml"
+    rows = export(tmp_path, *option)
+    compare_books(tmp_path, rows)
+    monkeypatch.setattr("replay.exports.job.days", lambda _, scope: [scope])
+    assert export(tmp_path, *option) == rows
+    succeed("export", tmp_path / "journal", "rts24", tmp_path / "orders.xml", *option)
+    valid(tmp_path / "orders.xml")
 
 
 def test_every_order_and_both_sides_of_every_trade_are_there_in_order(exported):
