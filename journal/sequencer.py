@@ -2,7 +2,8 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
@@ -19,6 +20,7 @@ from journal.refold import refold
 from journal.store import Store, sequence_in
 from journal.writer import Writer
 from venue import Market, Venue
+from venue.codec import encode
 from venue.commands import Clock, Command, SetUp
 
 
@@ -39,6 +41,34 @@ class _Memory(NamedTuple):
     venue: Venue
     head: Link
     derived: Derived
+
+
+class Group:
+    """Commands folded one by one, for a caller whose next command depends on what the last one did.
+
+    Nothing that `add` returns may be told to anybody until `commit` has. An exception from either spoils the group.
+    """
+
+    def __init__(self, writer: Writer, start: _Memory) -> None:
+        self.venue = start.venue
+        self.head = start.head  # on disk
+        self._writer = writer
+        self._records: list[Record] = []
+        self._batch = Batch(start.venue, start.head, start.derived, self._records)
+
+    def add(self, command: Command) -> list[Record]:
+        """The command, which must have been `checked`, after any timers that came due."""
+        self._batch.add([command], encode([command]))
+        records = self._records[:]
+        self._records.clear()
+        return records
+
+    def commit(self) -> None:
+        batch = self._batch
+        batch.seal(NO_SOURCE)
+        if batch.frames:
+            self._writer.commit(self.head, batch.frames, batch.derived.entries, batch.head)
+            self.head = batch.head
 
 
 class Sequencer(Closing):
@@ -78,6 +108,13 @@ class Sequencer(Closing):
             batch.seal(NO_SOURCE)
             self._commit(start, batch)
         return records
+
+    @contextmanager
+    def group(self) -> Iterator[Group]:
+        """The sequencer is the group's alone until the block ends. What has not been committed by then is dropped."""
+        with self._turn:
+            start, self._memory = self._recall(), None
+            yield Group(self._writer, start)
 
     def append(self, commands: Iterable[Command], *, close: bool = False, check: bool = False) -> Receipt:
         """Commit a whole stream of commands or none of it. The same stream is refused a second time.

@@ -75,7 +75,7 @@ def modify(directory: Directory, command: Modify) -> None:
 
 
 def cancel(directory: Directory, command: Cancel) -> None:
-    _, member, id, instrument, side = pinned.astuple(command)
+    _, member, id, instrument, side, _, _ = pinned.astuple(command)
     order = _open_order(directory.floor, member, id)
     if order is None:
         return

@@ -77,7 +77,8 @@ class _Pass:
         self._reading = reading
         self._rows = RowReader(reading)
         # The short cut would read a field that it knows, even one that is to be ignored.
-        self._fast = None if self._rows.ignores_known_field() else FastLines(reading, _MAX_JUMP_NS)
+        ignores_field = self._rows.ignores_known_field() or reading.options.now is not None
+        self._fast = None if ignores_field else FastLines(reading, _MAX_JUMP_NS)
         self._last_line = 0
         self._last_at = 0
 

@@ -12,6 +12,7 @@ class ReadOptions(Struct, frozen=True):
     repeated_hour: Literal["first", "second"] | None = None
     sheet: str | None = None
     ignore_fields: tuple[str, ...] = ()
+    now: str | None = None  # every command's time, whether or not the file gives one
 
 
 NO_OPTIONS: Final = ReadOptions()

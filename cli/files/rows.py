@@ -86,7 +86,9 @@ class RowReader:
                 faults.append(
                     Fault(f"{tag} has no such field", (key,)) if spelt in field_names() else unknown_field(key)
                 )
-        if "date" in specials:
+        if (now := self.reading.options.now) is not None:
+            fields = [("at", "at", now), *(field for field in fields if field[0] != "at")]
+        elif "date" in specials:
             fields = [_with_date(field, specials["date"]) if field[0] == "at" else field for field in fields]
             if all(field[0] != "at" for field in fields):
                 fields.append(("at", *specials["date"][1:]))

@@ -1,5 +1,7 @@
 """Members' orders."""
 
+from typing import Literal
+
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -82,6 +84,7 @@ class Modify(CommandBase, frozen=True, tag="modify"):
     confirmed: bool = False
     instrument: Name | None = None
     side: Side | None = None
+    request: Name | None = None  # the member's id for this request, as FIX has one
 
 
 class Cancel(CommandBase, frozen=True, tag="cancel"):
@@ -91,6 +94,8 @@ class Cancel(CommandBase, frozen=True, tag="cancel"):
     order: Name
     instrument: Name | None = None
     side: Side | None = None
+    request: Name | None = None
+    cause: Literal["mass_cancel", "disconnection"] | None = None  # GlobalConnect § 51(1): still the member's own act
 
 
 class Cross(CommandBase, frozen=True, tag="cross"):
@@ -130,6 +135,7 @@ class Quote(CommandBase, frozen=True, tag="quote"):
     origin: Origin | None = None
     buy_peak: Quantity | None = None
     sell_peak: Quantity | None = None
+    request: Name | None = None
 
     def legs(self) -> tuple[Submit, Submit]:
         return (

@@ -46,7 +46,7 @@ def with_changes(listing: Listing, order: Order, command: Modify) -> Order:
     """A new type or validity drops the terms that only the old one had."""
     (
         _, _, _, quantity, price, new_type, new_validity, expires_on, expires_at, stop_price, peak, min_quantity,
-        confirmed, instrument, side,
+        confirmed, instrument, side, _,
     ) = pinned.astuple(command)  # fmt: skip
     changed = Order(order.number, order.member, order.id, instrument or order.instrument, side or order.side)
     kind = changed.type = order.type if new_type is None else new_type
