@@ -49,7 +49,12 @@ class _Count:
     def __init__(self) -> None:
         self.orders = self.rejected = self.order_volume = self.transactions = self.traded_volume = 0
 
-    def ratios(self) -> tuple[Fraction, Fraction]:
+    def _is_exempt(command: Command) -> bool:
+    """Article 1 leaves out the cancels that follow a loss of connection or the use of a kill function."""
+    return isinstance(command, Cancel) and command.cause is not None
+
+
+def ratios(self) -> tuple[Fraction, Fraction]:
         """By number and by volume. With no transaction, as if there had been one of the orders' mean size."""
         if not self.transactions:
             return Fraction(self.orders - 1), Fraction(self.orders - 1)
@@ -92,14 +97,18 @@ class _Day:
                 self._add(ticket, event.quantity)
         else:
             self._executed.discard(event.number)
-            if isinstance(event, Cancelled) or event.number in immediate or event.reason in _REPLACED:
+            if isinstance(event, Cancelled):
+                counts = not _is_exempt(command)
+            else:
+                counts = event.number in immediate or event.reason in _REPLACED
+            if counts:
                 self._add(ticket, event.quantity)
 
     def _refusal(self, command: Command, event: Rejected) -> None:
         """Article 1 counts every message sent."""
         if legs := submitted(command):
             self._add(legs[event.leg], legs[event.leg].quantity, rejected=True)
-        elif isinstance(command, _AboutAnOrder):
+        elif isinstance(command, _AboutAnOrder) and not _is_exempt(command):
             ticket = self._picture.blotter.tickets.get(event.number or 0)
             volumes = [0 if ticket is None else ticket.remaining]
             if isinstance(command, Modify):

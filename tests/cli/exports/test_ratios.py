@@ -47,6 +47,8 @@ def test_both_ratios(ratios):
         pytest.param("10:01 buy a 30 type=stop_loss stop_price=100\n10:02 buy c 1 @100", 1, 30, id="triggered stop"),
         pytest.param("10:01 buy a 30 @100\n10:02 modify a @99", 3, 70, id="modified after a fill"),
         pytest.param("10:01 buy a 5 @99\n10:02 void_orders member=A", 1, 5, id="deleted by the operator"),
+        pytest.param("10:01 buy a 5 @99\n10:02 cancel a cause=disconnection", 1, 5, id="connection lost"),
+        pytest.param("10:01 buy a 5 @99\n10:02 cancel a cause=mass_cancel", 1, 5, id="kill function"),
         pytest.param("10:01 buy a 5 @99.5", 1, 5, id="rejected"),
         pytest.param("10:01 buy a 5 @99\n10:02 modify a quantity=7 @99.5", 3, 17, id="rejected modification"),
         pytest.param("10:01 cancel a instrument=ACME\n10:01 cancel a", 1, 0, id="no such order"),
