@@ -49,12 +49,7 @@ class _Count:
     def __init__(self) -> None:
         self.orders = self.rejected = self.order_volume = self.transactions = self.traded_volume = 0
 
-    def _is_exempt(command: Command) -> bool:
-    """Article 1 leaves out the cancels that follow a loss of connection or the use of a kill function."""
-    return isinstance(command, Cancel) and command.cause is not None
-
-
-def ratios(self) -> tuple[Fraction, Fraction]:
+    def ratios(self) -> tuple[Fraction, Fraction]:
         """By number and by volume. With no transaction, as if there had been one of the orders' mean size."""
         if not self.transactions:
             return Fraction(self.orders - 1), Fraction(self.orders - 1)
@@ -141,6 +136,11 @@ class _Day:
             symbol in picture.instruments and any(each.code == member for each in picture.market.members)
         )
         return self.counts[member, symbol] if known else None
+
+
+def _is_exempt(command: Command) -> bool:
+    """Article 1 leaves out the cancels that follow a loss of connection or the use of a kill function."""
+    return isinstance(command, Cancel) and command.cause is not None
 
 
 def ratios(journal: Replay, scope: Scope, number: int | None = None, volume: int | None = None) -> Iterator[RatioRow]:
