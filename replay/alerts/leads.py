@@ -37,7 +37,7 @@ class Lead(NamedTuple):
     quantity: int
     sequences: Iterable[int]
     detail: str
-    counterparty: Account | None = None
+    others: tuple[Account, ...] = ()
 
 
 class AlertRow(Row):
@@ -47,7 +47,7 @@ class AlertRow(Row):
     instrument: str
     member: str
     client: str | None
-    other_member: str | None  # the other party to a wash trade
+    other_member: str | None  # in a wash trade, the one that it sold to
     other_client: str | None
     quantity: int
     sequences: list[int]  # of the day's records behind it

@@ -1,4 +1,6 @@
-"""Trades that change nobody's position: an account with itself, or two accounts there and back."""
+"""Trades that change nobody's position: an account with itself, or a quantity that goes round two or three."""
+
+from collections.abc import Iterator
 
 from msgspec import Struct, field
 
@@ -11,6 +13,8 @@ from venue.units import price_text
 class _Flow(Struct, gc=False):
     """What one account has sold to another since `began`."""
 
+    seller: Account
+    buyer: Account
     began: int
     quantity: int = 0
     value: int = 0
@@ -23,14 +27,16 @@ class Washing:
     def __init__(self, thresholds: Thresholds, leads: list[Lead]) -> None:
         self._thresholds, self._leads = thresholds, leads
         self._window_ns = nanoseconds(thresholds.wash_seconds)
-        self._least_alike = float(1 - thresholds.wash_quantity_percent / 100)
-        self._flows: dict[tuple[Account, Account], _Flow] = {}  # by seller and buyer
+        self._size = thresholds.wash_size_multiple.as_integer_ratio()
+        self._alike = (1 - thresholds.wash_quantity_percent / 100).as_integer_ratio()
+        self._flows: dict[Account, dict[Account, _Flow]] = {}  # by seller and buyer
+        self._swept = 0
         self._trades = self._volume = 0
 
     def traded(self, sequence: int, at: int, trade: Traded, buy: Order, sell: Order) -> None:
         self._trades += 1
         self._volume += trade.quantity
-        buyer, seller = buy.account, sell.account
+        buyer, seller, since = buy.account, sell.account, at - self._window_ns
         if buyer == seller:
             unnamed = ", and neither order names a client" * (buyer[1:] == (None, False))
             detail = f"{name_of(buyer)} was on both sides of trade {trade.trade}, "
@@ -38,42 +44,64 @@ class Washing:
             sequences = buy.sequence, sell.sequence, sequence
             self._leads.append(Lead("self_trade", at, trade.instrument, buyer, trade.quantity, sequences, detail))
         elif trade.closing is None:  # a repo goes there and back by design
-            flows, since = self._flows, at - self._window_ns
-            back = flows.get((seller, buyer))
-            if back is None or back.began < since:
-                back = flows[seller, buyer] = _Flow(at)
-            back.quantity += trade.quantity
-            back.value += trade.quantity * trade.price
-            back.sequences.append(sequence)
-            out = flows.get((buyer, seller))
-            if out is not None and out.began >= since and self._cancel_out(out, back):
-                del flows[seller, buyer], flows[buyer, seller]
-                self._raise(at, trade.instrument, *sorted([(buyer, out), (seller, back)], key=_first_sequence))
+            if self._swept < since:
+                self._sweep(at)
+            sales = self._flows.get(seller) or self._flows.setdefault(seller, {})
+            last = sales.get(buyer)
+            if last is None or last.began < since:
+                last = sales[buyer] = _Flow(seller, buyer, at)
+            last.quantity += trade.quantity
+            last.value += trade.quantity * trade.price
+            last.sequences.append(sequence)
+            if buyer in self._flows and (ring := next(filter(self._cancels_out, self._rings(last, since)), None)):
+                self._raise(at, trade.instrument, ring)
 
-    def _cancel_out(self, out: _Flow, back: _Flow) -> bool:
-        less, more = (out.quantity, back.quantity) if out.quantity < back.quantity else (back.quantity, out.quantity)
-        if less < more * self._least_alike - 1:  # a cheap first sieve
+    def _sweep(self, now: int) -> None:
+        since, self._swept = now - self._window_ns, now
+        self._flows = {
+            seller: recent
+            for seller, sales in self._flows.items()
+            if (recent := {buyer: flow for buyer, flow in sales.items() if flow.began >= since})
+        }
+
+    def _rings(self, last: _Flow, since: int) -> Iterator[list[_Flow]]:
+        """The ways by which about as much went from the last flow's buyer to its seller."""
+        sales, (share, whole) = self._flows[last.buyer], self._alike
+        least = last.quantity * share
+        direct = sales.get(last.seller)
+        if direct is not None and direct.began >= since and direct.quantity * whole >= least:
+            yield [direct, last]
+        if self._is_large(last.quantity, len(last.sequences) + 2, 3 * last.quantity):  # spares most trades the search
+            for first in sales.values():
+                if first.quantity * whole >= least and first.began >= since and first.buyer in self._flows:
+                    second = self._flows[first.buyer].get(last.seller)
+                    if second is not None and second.began >= since and second.quantity * whole >= least:
+                        yield [first, second, last]
+
+    def _cancels_out(self, ring: list[_Flow]) -> bool:
+        quantities, (share, whole) = [flow.quantity for flow in ring], self._alike
+        if min(quantities) * whole < max(quantities) * share:
             return False
-        thresholds = self._thresholds
-        other_trades = self._trades - len(out.sequences) - len(back.sequences)
-        out_price, back_price = out.value * back.quantity, back.value * out.quantity  # both times the two quantities
-        return (
-            100 * (more - less) <= thresholds.wash_quantity_percent * more
-            and less * other_trades >= thresholds.wash_size_multiple * (self._volume - less - more)
-            and 100 * abs(out_price - back_price) <= thresholds.wash_price_percent * max(out_price, back_price)
-        )
+        if not self._is_large(min(quantities), sum(len(flow.sequences) for flow in ring), sum(quantities)):
+            return False
+        prices = [flow.value // flow.quantity for flow in ring]
+        return 100 * (max(prices) - min(prices)) <= self._thresholds.wash_price_percent * max(prices)
 
-    def _raise(self, at: int, instrument: str, first: tuple[Account, _Flow], second: tuple[Account, _Flow]) -> None:
-        (seller, out), (buyer, back) = first, second
+    def _is_large(self, quantity: int, own_trades: int, own_volume: int) -> bool:
+        """Against the average of the day's other trades."""
+        times, over = self._size
+        return quantity * over * (self._trades - own_trades) >= times * (self._volume - own_volume)
+
+    def _raise(self, at: int, instrument: str, ring: list[_Flow]) -> None:
+        for flow in ring:
+            del self._flows[flow.seller][flow.buyer]
+        start = min(range(len(ring)), key=lambda index: ring[index].sequences[0])
+        first, *middle, back = ring[start:] + ring[:start]
         detail = (
-            f"{name_of(seller)} sold {out.quantity:,} to {name_of(buyer)} and bought {back.quantity:,} back "
-            f"at about the same price, within {seconds_text(at - out.began)}"
+            f"{name_of(first.seller)} sold {first.quantity:,} to {name_of(first.buyer)}"
+            + "".join(f", which sold {flow.quantity:,} to {name_of(flow.buyer)}," for flow in middle)
+            + f" and bought {back.quantity:,} back at about the same price, within {seconds_text(at - first.began)}"
         )
-        quantity = min(out.quantity, back.quantity)
-        self._leads.append(
-            Lead("wash_trade", at, instrument, seller, quantity, out.sequences + back.sequences, detail, buyer)
-        )
-
-
-def _first_sequence(sale: tuple[Account, _Flow]) -> int:
-    return sale[1].sequences[0]
+        quantity, sequences = min(flow.quantity for flow in ring), [each for flow in ring for each in flow.sequences]
+        others = tuple(flow.buyer for flow in (first, *middle))
+        self._leads.append(Lead("wash_trade", at, instrument, first.seller, quantity, sequences, detail, others))

@@ -41,11 +41,11 @@ def alerts(journal: Replay, scope: Scope = EVERYTHING, thresholds: Thresholds = 
     day_start = scope.since and calendar.instant(calendar.day_at(scope.since))
     picture, records = journal.walk(scope._replace(since=day_start))
     for lead in Watch(picture, thresholds, scope.instrument).leads(records):
-        parties = [lead.account] if lead.counterparty is None else [lead.account, lead.counterparty]
+        parties = lead.account, *lead.others
         if lead.at >= scope.since and any(_concerns(scope, member, client) for member, client, _ in parties):
             sequences = sorted(set(lead.sequences) - {0})
             member, client, _ = lead.account
-            other_member, other_client, _ = lead.counterparty or (None, None, False)
+            other_member, other_client, _ = lead.others[0] if lead.others else (None, None, False)
             yield AlertRow(
                 lead.pattern, sequences[-1], calendar.time_text(lead.at), lead.instrument, member, client,
                 other_member, other_client, lead.quantity, sequences, lead.detail,

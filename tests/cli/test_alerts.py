@@ -87,6 +87,15 @@ def test_a_wash_trade_concerns_both_parties_and_may_come_back_in_pieces(day):
     assert leads(path, "--instrument", "BETA") == []
 
 
+@pytest.mark.parametrize(("last_buyer", "is_lead"), [("a", True), ("d", False)])
+def test_a_wash_trade_may_go_round_three_accounts(day, last_buyer, is_lead):
+    legs = enumerate([("x", "y", 10), ("a", "b", 100), ("b", "c", 95), ("c", last_buyer, 100)])
+    path = day(
+        "\n".join(f"10:0{n} sell {s}{n} {size} @100\n10:0{n} buy {b}{n} {size} @100" for n, (s, b, size) in legs)
+    )
+    assert leads(path, "--member", "C") == [("wash_trade", "A", None, 95)] * is_lead
+
+
 SPOOF = """
 {entered} buy a1 {size} @99
 10:10 sell a2 10 @101
