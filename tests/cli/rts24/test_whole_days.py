@@ -1,4 +1,4 @@
-"""Every rulebook's demo day, and simulated days, as RTS 24 records: they fit the schema, and they are enough to rebuild the book."""
+"""Demo days and simulated ones as RTS 24 records: they fit the schema, and are enough to rebuild the book."""
 
 import csv
 from collections import Counter, defaultdict
