@@ -22,6 +22,7 @@ class Depth:
         self._tickets = picture.blotter.tickets
         self._ladders: dict[tuple[str, Side], _Ladder] = {}
         self._counted: dict[int, tuple[Ticket, int | None, int]] = {}  # by number: at what price, and how much
+        self._moved: set[str] = set()
         for number in self._tickets:
             self._recount(number)
 
@@ -41,6 +42,11 @@ class Depth:
         ladder = self._ladders.get((instrument, side))
         return ladder.peekitem(0)[1] if ladder else None
 
+    def take_moved(self) -> set[str]:
+        """The instruments whose depth may have changed since this was last asked."""
+        moved, self._moved = self._moved, set()
+        return moved
+
     def _recount(self, number: int) -> None:
         if counted := self._counted.pop(number, None):
             self._add(counted[0], counted[1], -counted[2], -1)
@@ -50,6 +56,7 @@ class Depth:
             self._add(ticket, ticket.book_price, ticket.shown, 1)
 
     def _add(self, ticket: Ticket, price: int | None, quantity: int, orders: int) -> None:
+        self._moved.add(ticket.instrument)
         ladder = self._ladders.get((ticket.instrument, ticket.side))
         if ladder is None:
             ladder = self._ladders[ticket.instrument, ticket.side] = SortedDict()

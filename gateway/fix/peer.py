@@ -1,0 +1,47 @@
+"""One connection, as the hub sees it: bytes in, bytes out, and whether to close."""
+
+from typing import Final
+
+from gateway.fix.message import Message
+from gateway.fix.session import Session
+from gateway.fix.wire import Framer
+from venue.units import SECOND_NS
+
+MAX_ATTEMPTS: Final = 10
+_ATTEMPTS_WINDOW_NS: Final = 60 * SECOND_NS
+
+
+class Peer:
+    def __init__(self, address: str, now: int) -> None:
+        self.address = address
+        self.connected_at = now
+        self.framer = Framer()
+        self.has_more = False  # there may be a whole message in the framer
+        self.gone = False  # it can be written to no longer, though what it sent still counts
+        self.unsent = 0  # bytes that the transport holds
+        self.flowing_at = now  # when the transport last held little
+        self.logon: Message | None = None  # while its password is being checked
+        self.verdict: bool | None = None  # on the password
+        self.session: Session | None = None
+        self.output = b""  # released by a commit, for the transport to take
+        self.closed: str | None = None  # why; the transport closes it once the output is written
+
+    def feed(self, data: bytes) -> None:
+        self.framer.feed(data)
+        self.has_more = True
+
+
+class Attempts:
+    """Logons that have not succeeded, by address and member. So one guesser locks out nobody at another address."""
+
+    def __init__(self) -> None:
+        self._counts: dict[tuple[str, str], tuple[int, int]] = {}  # when the first was, and how many
+
+    def admits(self, address: str, member: str, now: int) -> bool:
+        self._counts = {who: count for who, count in self._counts.items() if now - count[0] < _ATTEMPTS_WINDOW_NS}
+        since, count = self._counts.get((address, member), (now, 0))
+        self._counts[address, member] = since, count + 1
+        return count < MAX_ATTEMPTS
+
+    def forgive(self, address: str, member: str) -> None:
+        self._counts.pop((address, member), None)

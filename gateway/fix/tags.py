@@ -1,0 +1,87 @@
+"""The numbers of the fields that the venue reads, under their names in the standard."""
+
+from typing import Final
+
+# The header
+MSG_SEQ_NUM: Final = 34
+MSG_TYPE: Final = 35
+POSS_DUP_FLAG: Final = 43
+SENDER_COMP_ID: Final = 49
+SENDING_TIME: Final = 52
+TARGET_COMP_ID: Final = 56
+POSS_RESEND: Final = 97
+ORIG_SENDING_TIME: Final = 122
+
+# The session
+BEGIN_SEQ_NO: Final = 7
+END_SEQ_NO: Final = 16
+NEW_SEQ_NO: Final = 36
+ENCRYPT_METHOD: Final = 98
+HEART_BT_INT: Final = 108
+TEST_REQ_ID: Final = 112
+GAP_FILL_FLAG: Final = 123
+RESET_SEQ_NUM_FLAG: Final = 141
+USERNAME: Final = 553
+PASSWORD: Final = 554
+DEFAULT_APPL_VER_ID: Final = 1137
+
+# Orders
+CL_ORD_ID: Final = 11
+EXEC_INST: Final = 18
+SECURITY_ID_SOURCE: Final = 22
+ORDER_ID: Final = 37
+ORDER_QTY: Final = 38
+ORD_TYPE: Final = 40
+ORIG_CL_ORD_ID: Final = 41
+PRICE: Final = 44
+SECURITY_ID: Final = 48
+SIDE: Final = 54
+SYMBOL: Final = 55
+TIME_IN_FORCE: Final = 59
+STOP_PX: Final = 99
+MIN_QTY: Final = 110
+MAX_FLOOR: Final = 111
+EXPIRE_TIME: Final = 126
+EFFECTIVE_TIME: Final = 168
+PEG_OFFSET_VALUE: Final = 211
+EXPIRE_DATE: Final = 432
+MASS_CANCEL_REQUEST_TYPE: Final = 530
+NO_SIDES: Final = 552
+ORD_STATUS_REQ_ID: Final = 790
+PEG_PRICE_TYPE: Final = 1094
+DISPLAY_QTY: Final = 1138
+NO_VALUE_CHECKS: Final = 1868
+VALUE_CHECK_ACTION: Final = 1870
+SELF_MATCH_PREVENTION_INSTRUCTION: Final = 2964
+
+# Whose order it is
+ACCOUNT: Final = 1
+PARTY_ID: Final = 448
+PARTY_ROLE: Final = 452
+NO_PARTY_IDS: Final = 453
+ORDER_CAPACITY: Final = 528
+ORDER_RESTRICTIONS: Final = 529
+ORDER_ORIGINATION: Final = 1724
+NO_ORDER_ATTRIBUTES: Final = 2593
+ORDER_ATTRIBUTE_TYPE: Final = 2594
+ORDER_ATTRIBUTE_VALUE: Final = 2595
+
+# Quotes
+QUOTE_ID: Final = 117
+BID_PX: Final = 132
+OFFER_PX: Final = 133
+BID_SIZE: Final = 134
+OFFER_SIZE: Final = 135
+NO_QUOTE_ENTRIES: Final = 295
+QUOTE_CANCEL_TYPE: Final = 298
+
+# Market data
+NO_RELATED_SYM: Final = 146
+MD_REQ_ID: Final = 262
+SUBSCRIPTION_REQUEST_TYPE: Final = 263
+MARKET_DEPTH: Final = 264
+MD_UPDATE_TYPE: Final = 265
+AGGREGATED_BOOK: Final = 266
+NO_MD_ENTRY_TYPES: Final = 267
+MD_ENTRY_TYPE: Final = 269
+SECURITY_STATUS_REQ_ID: Final = 324
