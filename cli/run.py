@@ -1,7 +1,6 @@
 """`venue run`: a command file into a journal."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Final, Literal
 
@@ -17,13 +16,12 @@ from cli.terminal import counted, progress, say, warn
 from journal import AlreadyAppended, BadCommand, Receipt, Sequencer
 from journal.database import DATA_FILE
 from journal.errors import BadTime
-from journal.intake import Checked
+from journal.intake import Encoded
 from journal.timekeeping import zone_of
 from replay.progress import Progress
-from venue.commands import Command
 
 _READING: Final = "Reading the file"
-_PROGRESS_COMMANDS: Final = 4_000
+_PROGRESS_ARRAYS: Final = 20
 
 
 class _ReceiptRow(Struct):
@@ -112,9 +110,7 @@ def _sequencer(path: Path, market: Path | None) -> Sequencer:
 def _append(sequencer: Sequencer, commands: CommandFile, close: bool, check: bool) -> Receipt:
     try:
         with progress("Running") as update:
-            receipt = sequencer.append(
-                Checked(chain.from_iterable(_watched(commands, update))), close=close, check=check
-            )
+            receipt = sequencer.append(Encoded(_watched(commands, update)), close=close, check=check)
     except BadTime as error:  # the reader has checked each time against the one before it, so this is the first
         raise InputError(f"{commands.name}, line {commands.first_line}, field at: {error}") from None
     except (AlreadyAppended, BadCommand) as error:
@@ -126,8 +122,8 @@ def _append(sequencer: Sequencer, commands: CommandFile, close: bool, check: boo
     return receipt
 
 
-def _watched(commands: CommandFile, update: Progress) -> Iterator[list[Command]]:
-    stream = iter(commands)
-    while chunk := list(islice(stream, _PROGRESS_COMMANDS)):
-        update(commands.fraction_read() or 0)
-        yield chunk
+def _watched(commands: CommandFile, update: Progress) -> Iterator[bytes]:
+    for count, array in enumerate(commands.arrays()):
+        if not count % _PROGRESS_ARRAYS:
+            update(commands.fraction_read() or 0)
+        yield array

@@ -1,22 +1,23 @@
 """Commands on their way to one commit: folded, and gathered into frames."""
 
+from collections.abc import Sequence
 from typing import Final
 
-from journal import frames, timekeeping
+from journal import timekeeping
 from journal.database import Entry
-from journal.deriving import Derived, starts_day
+from journal.deriving import Derived
 from journal.errors import BadCommand, BadTime
 from journal.frames import NO_SOURCE, Link, Record, seal
+from journal.packing import Packer
 from journal.store import frame_key
+from journal.unpacking import Unpacker
+from journal.wire import array_header
 from venue import pinned
-from venue.codec import encode
+from venue.codec import decode_events, encode
 from venue.commands import Command, ExtendCalendar
-from venue.events import Event
 from venue.machine import Venue
 
 FRAME_COMMANDS: Final = 2_000
-
-_Record: Final = frames.Record
 
 
 class Batch:
@@ -27,67 +28,87 @@ class Batch:
         self.head = head
         self.derived = derived
         self.frames: list[Entry] = []
+        self.given = 0
         self.trades = 0
         self.rejected_orders = 0
         self.refused_commands = 0
         self._records = records  # filled in if the caller wants them
-        self._commands: list[Command] = []
-        self._events: list[list[Event]] = []
-        self._encoded: bytes | None = None  # the frame's commands, where they came as one chunk
-        self._full = False
+        self._unreported: list[Command] = []
+        self._packer = Packer(head.sequence + 1)
+        # The frame's commands are pieces of the arrays that they came in. The last piece may still grow.
+        self._pieces: list[bytes] = []
+        self._array = b""
+        self._start = self._end = 0
 
-    def add(self, commands: list[Command], encoded: bytes) -> None:
-        """A full chunk starts a frame. Unless a timer comes between its commands, they need no encoding again."""
-        venue = self.venue
+    def add(self, encoded: bytes, commands: Sequence[Command] = ()) -> None:
+        """An array of commands. A caller that wants records gives the commands themselves too."""
+        venue, command = self.venue, Unpacker(encoded)
         started = venue.calendar.known
-        if len(commands) >= FRAME_COMMANDS:
-            self.seal(NO_SOURCE)
-        first = venue.sequence
-        for command in commands:
-            at: int = command.at
-            if at < venue.now:
+        index = 0
+        while command.read():
+            if command.at < venue.now:
                 raise BadTime("time goes backwards: a command is earlier than the one before it")
-            if at >= venue.due or not started:
-                for earlier in timekeeping.lead_in(venue, command):
-                    self.record_timekeeping(earlier)
+            if command.at >= venue.due or not started:
+                for earlier in timekeeping.lead_in(venue, command.command()):
+                    self.record(earlier)
                 started = True
-            self.record(command)
-        if venue.sequence - first == len(commands) == len(self._commands):
-            self._encoded = encoded
+            self._fold(command)
+            if self._records is not None:
+                self._unreported.append(commands[index])
+            index += 1
+        self.given += index
+        self._report()
 
-    def record_timekeeping(self, command: Command) -> None:
-        if starts_day(self.record(command)):
-            self._full = True
-
-    def record(self, command: Command) -> list[Event]:
-        if self._full:
-            self.seal(NO_SOURCE)
-        events = self.venue.apply(command)
-        self._commands.append(command)
-        self._events.append(events)
-        self._encoded = None
-        self._full = len(self._commands) >= FRAME_COMMANDS
-        for event in events:
-            if type(event) is pinned.Traded:
-                self.trades += 1
-            elif type(event) is pinned.Rejected:
-                self._count_rejection(command)
+    def record(self, command: Command) -> None:
+        """One of the sequencer's own commands."""
+        packed = Unpacker(encode([command]))
+        packed.read()
+        self._fold(packed)
         if self._records is not None:
-            self._records.append(_Record(self.venue.sequence, command, events))
-        return events
+            self._unreported.append(command)
+            self._report()
 
     def seal(self, source: bytes) -> None:
-        commands, events = self._commands, self._events
-        if commands:
-            self.head, data = seal(self.head, commands, events, source, self._encoded or encode(commands))
+        packer = self._packer
+        if packer.commands:
+            self._report()
+            self._end_piece(b"", 0)
+            commands = b"".join([array_header(packer.commands), *self._pieces])
+            times = packer.first_at, packer.last_at
+            self.head, data = seal(self.head, packer.commands, times, commands, packer.event_bytes(), source)
             self.frames.append((frame_key(self.head.sequence), data))
-            self.derived.after_frame(self.venue, self.head, commands, events)
-            self._commands, self._events, self._encoded, self._full = [], [], None, False
+            self.derived.after_frame(self.venue, self.head, packer)
+            self._packer, self._pieces = Packer(self.head.sequence + 1), []
 
-    def _count_rejection(self, command: Command) -> None:
-        if type(command) is ExtendCalendar:  # time cannot go on without one
+    def _fold(self, command: Unpacker) -> None:
+        if self._packer.commands >= FRAME_COMMANDS or self._packer.starts_day:
+            self.seal(NO_SOURCE)
+        packer = self._packer
+        packer.fold(self.venue, command)
+        if command.data is not self._array or command.start != self._end:
+            self._end_piece(command.data, command.start)
+        self._end = command.end
+        self.trades += packer.trades
+        if packer.rejections:
+            self._count_rejections(command, packer.rejections)
+
+    def _end_piece(self, next_array: bytes, start: int) -> None:
+        self._pieces.append(self._array[self._start : self._end])
+        self._array = next_array
+        self._start = self._end = start
+
+    def _report(self) -> None:
+        commands = self._unreported
+        if self._records is not None and commands:
+            events = decode_events(array_header(len(commands)) + self._packer.drain())
+            last = self.venue.sequence
+            self._records += map(Record, range(last - len(commands) + 1, last + 1), commands, events)
+            self._unreported = []
+
+    def _count_rejections(self, command: Unpacker, count: int) -> None:
+        if type(command.struct) is ExtendCalendar:  # time cannot go on without one
             raise BadCommand("a calendar does not follow on from the one before it, or its days are out of range")
-        if type(command) is pinned.Submit:
-            self.rejected_orders += 1
+        if command.order is not None or type(command.struct) is pinned.Submit:
+            self.rejected_orders += count
         else:
-            self.refused_commands += 1
+            self.refused_commands += count

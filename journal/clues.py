@@ -15,9 +15,9 @@ class Listed(Struct, array_like=True, forbid_unknown_fields=True):
     last: int
     orders: tuple[int, int]  # the numbers of the first and last orders that it accepts, or zeros
     trades: tuple[int, int]
-    numbers: list[int]  # of orders that an event names, other than by answering a command that has the order's id
+    numbers: list[int]  # of orders that an event names, but for one whose id is in the event's command
     tags: list[str]  # of its commands and events, but for the commonest
-    ids: bytes  # the orders' ids in its commands and trades, as an array that is searched without being decoded
+    ids: bytes  # the orders' ids in its commands, one after another, which are searched without being decoded
 
 
 decode_page: Final = decoder(list[Listed]).decode

@@ -4,11 +4,9 @@ from typing import Final
 
 from journal.clues import Listed
 from journal.frames import Link, Snapshot, pack_snapshot
-from journal.indexing import list_frame
+from journal.packing import Packer
 from journal.store import LATEST_SNAPSHOT, page_key, snapshot_key
 from venue.codec import encode
-from venue.commands import Command
-from venue.events import DayStarted, Event
 from venue.machine import Venue
 
 SNAPSHOT_COMMANDS: Final = 100_000
@@ -23,12 +21,12 @@ class Derived:
         self._page: list[Listed] = []
         self._next = last_snapshot + SNAPSHOT_COMMANDS
 
-    def index(self, link: Link, commands: list[Command], events: list[list[Event]]) -> None:
-        self._page.append(list_frame(link.sequence - len(commands) + 1, commands, events))
+    def index(self, frame: Packer) -> None:
+        self._page.append(frame.listed())
 
-    def after_frame(self, venue: Venue, link: Link, commands: list[Command], events: list[list[Event]]) -> None:
-        self.index(link, commands, events)
-        if link.sequence >= self._next or starts_day(events[-1]):
+    def after_frame(self, venue: Venue, link: Link, frame: Packer) -> None:
+        self.index(frame)
+        if link.sequence >= self._next or frame.starts_day:
             size = self._take(snapshot_key(link.sequence), venue, link)
             self._next = link.sequence + max(SNAPSHOT_COMMANDS, size // _SNAPSHOT_BYTES_PER_COMMAND)
 
@@ -45,7 +43,3 @@ class Derived:
         self.entries[key] = pack_snapshot(Snapshot(link, venue.now, state))
         self.end_page(venue, link)
         return len(state)
-
-
-def starts_day(events: list[Event]) -> bool:
-    return any(type(event) is DayStarted for event in events)

@@ -9,7 +9,7 @@ import msgspec
 import zstandard
 
 from journal.errors import Damage
-from venue.codec import decode_commands, decode_events, encode
+from venue.codec import decode_commands, decode_events
 from venue.commands import Command
 from venue.events import Event
 
@@ -101,11 +101,9 @@ class Snapshot(NamedTuple):
 
 
 def seal(
-    after: Link, commands: list[Command], events: list[list[Event]], source: bytes, command_bytes: bytes
+    after: Link, records: int, times: tuple[int, int], command_bytes: bytes, event_bytes: bytes, source: bytes
 ) -> tuple[Link, bytes]:
-    event_bytes = encode(events)
-    last = after.sequence + len(commands)
-    times = commands[0].at, commands[-1].at
+    last = after.sequence + records
     hashed = _HASHED.pack(after.hash, after.sequence + 1, last, *times, len(command_bytes), len(event_bytes), source)
     body = command_bytes + event_bytes
     digest = _hash(hashed, body)

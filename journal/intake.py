@@ -1,70 +1,84 @@
 """What callers hand to the sequencer, checked.
 
-A Struct checks nothing when it is made. So each is encoded and decoded, and the machine gets what a replay
-would read, or nothing.
+A Struct checks nothing when it is made. So each is encoded, and the machine gets what a replay would read, or nothing.
 """
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 from itertools import islice
-from typing import Final
+from typing import Final, NamedTuple, get_args
 
 import msgspec
 
 from journal import timekeeping
 from journal.errors import BadCommand
 from journal.frames import NO_SOURCE
+from journal.unpacking import Unpacker
+from journal.wire import Cursor
 from venue import Market
 from venue.codec import decode_commands, encode
 from venue.commands import Command, ExtendCalendar, SetUp, Timer
 from venue.units import DAY_NS, NEVER
 
-_CHUNK_COMMANDS: Final = 2_000  # part of the format, as a source's digest depends on it
+_CHUNK_COMMANDS: Final = 2_000
+_KINDS: Final = frozenset(get_args(Command))
 _CODEC_ERRORS: Final = (msgspec.MsgspecError, TypeError, ValueError, OverflowError, RecursionError)
 
 
-class Checked:
-    """Commands from a reader that has itself held every field to its type."""
+class Encoded(NamedTuple):
+    """Arrays of encoded commands, from a reader that has itself checked them as `checked` does."""
 
-    def __init__(self, commands: Iterable[Command]) -> None:
-        self._commands = commands
-
-    def __iter__(self) -> Iterator[Command]:
-        return iter(self._commands)
+    arrays: Iterable[bytes]
 
 
 class Source:
-    """The commands given to one append, in checked chunks, each with its bytes.
+    """The commands given to one append, as checked arrays, each with the Structs behind it if there are any.
 
-    The count and the digest are of those read so far.
+    The digest is of those read so far.
     """
 
-    def __init__(self, commands: Iterable[Command]) -> None:
-        self.count = 0
+    def __init__(self, commands: Iterable[Command] | Encoded) -> None:
         self.first_at = NEVER
         self._hash = sha256()
-        self.chunks = self._read(iter(commands), isinstance(commands, Checked))
+        self.chunks = self._read(commands)
 
     def digest(self) -> bytes:
-        return self._hash.digest() if self.count else NO_SOURCE
+        return NO_SOURCE if self.first_at == NEVER else self._hash.digest()
 
-    def _read(self, commands: Iterator[Command], is_checked: bool) -> Iterator[tuple[list[Command], bytes]]:
-        while chunk := list(islice(commands, _CHUNK_COMMANDS)):
-            data, chunk = (encode(chunk), chunk) if is_checked else _round_trip(chunk)
-            if not {SetUp, Timer, ExtendCalendar}.isdisjoint(map(type, chunk)):
-                for command in chunk:
-                    _check_rare(command)
-            if not self.count:
-                self.first_at = chunk[0].at
-            self._hash.update(data)
-            self.count += len(chunk)
-            yield chunk, data
+    def _read(self, commands: Iterable[Command] | Encoded) -> Iterator[tuple[bytes, Sequence[Command]]]:
+        chunks = ((array, ()) for array in commands.arrays) if isinstance(commands, Encoded) else _chunks(commands)
+        for array, structs in chunks:
+            cursor = Cursor(array)
+            if cursor.array_length():
+                self._hash.update(memoryview(array)[cursor.position :])
+                if self.first_at == NEVER:
+                    first = Unpacker(array)
+                    first.read()
+                    self.first_at = first.at
+                yield array, structs
+
+
+def _chunks(commands: Iterable[Command]) -> Iterator[tuple[bytes, Sequence[Command]]]:
+    stream = iter(commands)
+    while chunk := list(islice(stream, _CHUNK_COMMANDS)):
+        try:
+            array = encode(chunk)
+            unusual = Unpacker(array).read_all()
+            is_sound = _KINDS.issuperset(map(type, chunk))
+        except (*_CODEC_ERRORS, IndexError):
+            is_sound = False
+        if not is_sound:  # the codec says why
+            array = encode(unusual := [checked(command) for command in chunk])
+            chunk = unusual
+        for command in unusual:
+            _check_rare(command)
+        yield array, chunk
 
 
 def set_up_for(market: Market) -> SetUp:
     """A journal's first command, with the seed drawn if the market has none."""
-    set_up = checked(SetUp(0, market))
+    set_up = _round_trip(SetUp(0, market))
     assert isinstance(set_up, SetUp)
     market = set_up.market
     if fault := market.fault():
@@ -74,25 +88,25 @@ def set_up_for(market: Market) -> SetUp:
 
 
 def checked(command: Command) -> Command:
-    return _round_trip([command])[1][0]
+    """The command as a replay would read it, if it may be given to a sequencer."""
+    command = _round_trip(command)
+    _check_rare(command)
+    return command
 
 
 def _check_rare(command: Command) -> None:
-    if isinstance(command, SetUp | Timer):
+    kind = type(command)
+    if kind is SetUp or kind is Timer:
         raise BadCommand("only the sequencer issues set_up and timer commands")
     if isinstance(command, ExtendCalendar) and any(at >= (command.last_day + 1) * DAY_NS for at, _ in command.offsets):
         raise BadCommand("a calendar has an offset that starts after its last day, so no other could follow it")
 
 
-def _round_trip(commands: list[Command]) -> tuple[bytes, list[Command]]:
+def _round_trip(command: Command) -> Command:
     try:
-        data = encode(commands)
-        return data, decode_commands(data)
+        return decode_commands(encode([command]))[0]
     except _CODEC_ERRORS as error:
-        if len(commands) > 1:
-            for command in commands:
-                _round_trip([command])
-        raise BadCommand(_explain(commands[0], error)) from None
+        raise BadCommand(_explain(command, error)) from None
 
 
 def _explain(command: object, error: Exception) -> str:

@@ -15,7 +15,7 @@ from journal.closing import Closing
 from journal.deriving import Derived
 from journal.errors import AlreadyAppended, BadTime
 from journal.frames import GENESIS, NO_SOURCE, Link, Record, Snapshot
-from journal.intake import Source, set_up_for
+from journal.intake import Encoded, Source, set_up_for
 from journal.refold import refold
 from journal.store import Store, sequence_in
 from journal.writer import Writer
@@ -58,7 +58,7 @@ class Group:
 
     def add(self, command: Command) -> list[Record]:
         """The command, which must have been `checked`, after any timers that came due."""
-        self._batch.add([command], encode([command]))
+        self._batch.add(encode([command]), [command])
         records = self._records[:]
         self._records.clear()
         return records
@@ -116,7 +116,7 @@ class Sequencer(Closing):
             start, self._memory = self._recall(), None
             yield Group(self._writer, start)
 
-    def append(self, commands: Iterable[Command], *, close: bool = False, check: bool = False) -> Receipt:
+    def append(self, commands: Iterable[Command] | Encoded, *, close: bool = False, check: bool = False) -> Receipt:
         """Commit a whole stream of commands or none of it. The same stream is refused a second time.
 
         `close` then runs the clock to the end of the day. `check` does everything but the commit.
@@ -132,7 +132,7 @@ class Sequencer(Closing):
                     batch.derived.take_latest(batch.venue, batch.head)
                 self._commit(start, batch)
         counts = batch.trades, batch.rejected_orders, batch.refused_commands
-        return Receipt(source.count, *counts, batch.head.sequence, batch.head.hash.hex())
+        return Receipt(batch.given, *counts, batch.head.sequence, batch.head.hash.hex())
 
     def _fold(self, start: _Memory, source: Source, records: list[Record] | None) -> Batch:
         venue = start.venue
@@ -143,8 +143,8 @@ class Sequencer(Closing):
         batch = Batch(venue, start.head, start.derived, records)
         if start.head == GENESIS and self._set_up is not None:
             batch.record(self._set_up)
-        for commands, encoded in chain(first, source.chunks):
-            batch.add(commands, encoded)
+        for array, commands in chain(first, source.chunks):
+            batch.add(array, commands)
         return batch
 
     def _fold_unless_repeated(self, start: _Memory, source: Source) -> Batch:
@@ -183,7 +183,7 @@ def _close_day(batch: Batch) -> None:
     """The last command is a `Clock`, so that the commands that people gave are enough to get here again."""
     sequence = batch.venue.sequence
     for command in timekeeping.rest_of_day(batch.venue):
-        batch.record_timekeeping(command)
+        batch.record(command)
     if batch.venue.sequence > sequence:
         batch.record(Clock(batch.venue.now))
 
@@ -194,9 +194,9 @@ def _recover(store: Store) -> _Memory:
     derived = Derived(_last_before(store.snapshot_keys(), store.head))
     indexed = _last_before(store.page_keys(), store.head)
     for frame in store.frames(after):
-        commands, events = refold(venue, frame)
+        folded = refold(venue, frame)
         if frame.header.first > indexed:
-            derived.index(frame.header.link, commands, events)
+            derived.index(folded)
     return _Memory(venue, store.head, derived)
 
 

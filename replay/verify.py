@@ -8,15 +8,13 @@ from typing import NamedTuple
 from journal import Damage
 from journal.deriving import Derived
 from journal.frames import NO_SOURCE, Header, Link
-from journal.indexing import list_frame
+from journal.packing import Packer
 from journal.refold import Divergence, refold
 from journal.salvage import carve
 from journal.store import FORMAT_KEY, LATEST_SNAPSHOT, RETIRED, SNAPSHOTS, Store, page_key, sequence_in, snapshot_key
 from journal.writer import Writer
 from replay.progress import Progress, no_progress
 from venue import Venue
-from venue.commands import Command
-from venue.events import Event
 
 __all__ = ["Divergence", "Verified", "rebuild", "verify"]
 
@@ -32,11 +30,11 @@ def verify(path: str | PathLike[str], head: str | None = None, progress: Progres
     """Raises `Damage` at the first thing that is wrong. `head`, noted earlier, must still be on the chain."""
     with _opened(Path(path)) as store:
         venue, derived, noted_at = Venue(), _Derived(store), None
-        for header, commands, events in _fold(store, venue, progress):
+        for header, frame in _fold(store, venue, progress):
             link = header.link
             if head is not None and link.hash.hex() == head.lower():
                 noted_at = link.sequence
-            derived.check(venue, link, commands, events)
+            derived.check(venue, link, frame)
         if head is not None and noted_at is None:
             raise Damage(f"the head {head} is not on its chain: it was cut short or rewritten, or is another journal")
         derived.finish()
@@ -49,8 +47,8 @@ def rebuild(path: str | PathLike[str], progress: Progress = no_progress) -> int:
         store = writer.store()
         assert store is not None
         venue, derived = Venue(), Derived()
-        for header, commands, events in _fold(store, venue, progress):
-            derived.after_frame(venue, header.link, commands, events)
+        for header, frame in _fold(store, venue, progress):
+            derived.after_frame(venue, header.link, frame)
             if header.source != NO_SOURCE:  # as the append that ended here did
                 derived.end_page(venue, header.link)
         derived.take_latest(venue, store.head)
@@ -70,14 +68,14 @@ class _Derived:
         self._listed = ((page.link, each) for page, listed in store.pages() for each in listed)
         self._next = next(self._listed, None)
 
-    def check(self, venue: Venue, link: Link, commands: list[Command], events: list[list[Event]]) -> None:
+    def check(self, venue: Venue, link: Link, frame: Packer) -> None:
         store, key = self._store, snapshot_key(link.sequence)
         if self._snapshots.pop(key, None) and (snapshot := store.snapshot(key)) and snapshot.state != venue.snapshot():
             store.passed_over.add(key)
         if self._latest and self._latest.link == link and self._latest.state != venue.snapshot():
             store.passed_over.add(LATEST_SNAPSHOT)
         while self._next is not None and self._next[1].last <= link.sequence:
-            if self._next[1] != list_frame(link.sequence - len(commands) + 1, commands, events):
+            if self._next[1] != frame.listed():
                 store.passed_over.add(page_key(self._next[0].sequence))
             self._next = next(self._listed, None)
 
@@ -101,11 +99,11 @@ def _opened(folder: Path) -> Store:
         raise Damage(f"{damage}; record {sound + 1} is the first in doubt: {found}", sound + 1) from None
 
 
-def _fold(store: Store, venue: Venue, progress: Progress) -> Iterator[tuple[Header, list[Command], list[list[Event]]]]:
+def _fold(store: Store, venue: Venue, progress: Progress) -> Iterator[tuple[Header, Packer]]:
     for frame in store.frames():
-        commands, events = refold(venue, frame)
+        folded = refold(venue, frame)
         progress(frame.header.last / store.head.sequence)
-        yield frame.header, commands, events
+        yield frame.header, folded
 
 
 def _name(key: bytes) -> str:

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from venue.commands import Deal, Origin
+from venue import pinned
+from venue.commands import Deal, Origin, Submit
 from venue.terms import OrderType, Place, Prevention, Side, Validity
 
 UNPRICED: Final = 1 << 60
@@ -57,12 +58,36 @@ class Order:
         self.ahead: Order | None = None
         self.behind: Order | None = None
 
+    def take_conditions(self, other: Order) -> None:
+        """All that a submit says after its price."""
+        self.type, self.validity = other.type, other.validity
+        self.stop_price, self.peak = other.stop_price, other.peak
+        self.expires_on, self.expires_at = other.expires_on, other.expires_at
+        self.min_quantity, self.confirmed = other.min_quantity, other.confirmed
+        self.origin, self.deal, self.prevention = other.origin, other.deal, other.prevention
+
     def is_named_by(self, instrument: str | None, side: str | None) -> bool:
         return (instrument is None or instrument == self.instrument) and (side is None or side == self.side)
 
     def next_peak(self) -> int:
         peak = self.peak
         return self.remaining if peak is None or peak > self.remaining else peak
+
+
+def order_of(command: Submit) -> Order:
+    """The order that a command asks for, as yet without a number."""
+    (
+        _, member, id, instrument, side, quantity, price, kind, validity, expires_on, expires_at, stop_price, peak,
+        min_quantity, confirmed, origin, deal, prevention,
+    ) = pinned.astuple(command)  # fmt: skip
+    order = Order(0, member, id, instrument, side)
+    order.type, order.validity = kind, validity
+    order.quantity = order.remaining = quantity
+    order.price, order.stop_price, order.peak = price, stop_price, peak
+    order.expires_on, order.expires_at = expires_on, expires_at
+    order.min_quantity, order.confirmed = min_quantity, confirmed
+    order.origin, order.deal, order.prevention = origin, deal, prevention
+    return order
 
 
 class Level:
@@ -95,10 +120,14 @@ class Ladder:
         self._asked_shown = 0
 
     def rank(self, price: int | None) -> int:
-        return UNPRICED if price is None else price * self.sign
+        return UNPRICED if price is None else self.signed(price)
 
     def price(self, level: Level) -> int:
-        return level.rank * self.sign
+        return self.signed(level.rank)
+
+    def signed(self, value: int) -> int:
+        """A price's rank, or a rank's price. Compiled, multiplying by -1 would take the path for huge numbers."""
+        return value if self.sign > 0 else -value
 
     def face(self, highest_first: bool) -> None:
         """Turn to favour the other end, if it does not already."""

@@ -1,5 +1,6 @@
 """The one way that commands, events and snapshots become bytes: MessagePack, with every number an integer."""
 
+from collections.abc import Callable
 from typing import Any, Final, TypeVar
 
 from msgspec import msgpack
@@ -28,5 +29,6 @@ def decoder(kind: type[T]) -> msgpack.Decoder[T]:
 
 
 encode: Final = msgpack.Encoder(enc_hook=_to_integer).encode
+decode_command: Final[Callable[[bytes], Command]] = msgpack.Decoder(Command, dec_hook=_from_integer).decode
 decode_commands: Final = decoder(list[Command]).decode
 decode_events: Final = decoder(list[list[Event]]).decode

@@ -1,17 +1,16 @@
 """Where members' orders come in. It checks who sends them and for what, and hands each to its way of trading."""
 
-from venue import pinned
 from venue.administration.members import check_not_suspended
-from venue.book import Order
-from venue.commands import Cancel, Cross, Modify, Quote, Submit
+from venue.book import Order, order_of
+from venue.commands import Cross, Modify, Quote
 from venue.directory import Directory
 from venue.floor import Floor, Refusal
 from venue.negotiated import deals, offers
 
 
-def submit(directory: Directory, command: Submit) -> None:
+def submit(directory: Directory, order: Order) -> None:
     floor = directory.floor
-    order = floor.number(command)
+    floor.number(order)
     account, listing = floor.accounts.get(order.member), directory.by_symbol.get(order.instrument)
     if account is None or listing is None:
         reason = "unknown_member" if account is None else "unknown_instrument"
@@ -22,18 +21,18 @@ def submit(directory: Directory, command: Submit) -> None:
     if refusal is None:
         in_use = account.get(order.id)
         if order.type == "limit" or order.type not in ("block", "buy_in", "tender"):
-            refusal = listing.way.submit(listing, order, command, in_use)
+            refusal = listing.way.submit(listing, order, in_use)
         elif in_use is not None:
             refusal = Refusal("duplicate_order")
         else:
-            refusal = (offers.submit if order.type == "tender" else deals.submit)(listing, order, command)
+            refusal = (offers.submit if order.type == "tender" else deals.submit)(listing, order)
     if refusal is not None:
         floor.reject(refusal, order.number, 0, order.instrument)
 
 
 def cross(directory: Directory, command: Cross) -> None:
     floor = directory.floor
-    buy, sell = [floor.number(leg) for leg in command.legs()]
+    buy, sell = [floor.number(order_of(leg)) for leg in command.legs()]
     refusal = _check_sender(directory, buy) or _check_sender(directory, sell)
     if refusal is None:
         account = floor.accounts[command.member]
@@ -48,7 +47,7 @@ def cross(directory: Directory, command: Cross) -> None:
 
 def quote(directory: Directory, command: Quote) -> None:
     floor = directory.floor
-    buy, sell = [floor.number(leg) for leg in command.legs()]
+    buy, sell = [floor.number(order_of(leg)) for leg in command.legs()]
     refusal = _check_sender(directory, buy)
     if refusal is None:
         if buy.id == sell.id or _id_is_taken(floor, buy) or _id_is_taken(floor, sell):
@@ -74,8 +73,7 @@ def modify(directory: Directory, command: Modify) -> None:
         floor.reject(refusal, order.number, 0, order.instrument)
 
 
-def cancel(directory: Directory, command: Cancel) -> None:
-    _, member, id, instrument, side, _, _ = pinned.astuple(command)
+def cancel(directory: Directory, member: str, id: str, instrument: str | None, side: str | None) -> None:
     order = _open_order(directory.floor, member, id)
     if order is None:
         return
@@ -121,4 +119,6 @@ def _open_order(floor: Floor, member: str, id: str) -> Order | None:
     order = None if account is None else account.get(id)
     if order is None:
         floor.reject(Refusal("unknown_member" if account is None else "unknown_order"))
+    else:
+        floor.events.named(order.number)
     return order

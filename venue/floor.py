@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from venue import pinned
 from venue.book import Order
 from venue.calendar import Calendar
-from venue.commands import Submit
-from venue.events import Event, Rejected
+from venue.events import Rejected
 from venue.market import Market
+from venue.recorder import Recorder
 from venue.rulebooks.schema import Rulebook
 from venue.state import Decisions
 from venue.terms import Prevention
@@ -38,7 +37,7 @@ class Floor:
         self.timers = Timers()
         self.decisions = Decisions()
         self.bans = self.decisions.bans  # the same list, where every order can reach it quickly
-        self.events: list[Event] = []
+        self.events = Recorder()
 
         self.sequence = 0
         self.now = 0
@@ -83,20 +82,10 @@ class Floor:
         self.priorities += 1
         return self.priorities
 
-    def number(self, command: Submit) -> Order:
-        """The order that a command asks for, with the next number, which it keeps even if it is rejected."""
+    def number(self, order: Order) -> Order:
+        """Give a new order the next number, which it keeps even if it is rejected."""
         self.orders += 1
-        (
-            _, member, id, instrument, side, quantity, price, kind, validity, expires_on, expires_at, stop_price, peak,
-            min_quantity, confirmed, origin, deal, prevention,
-        ) = pinned.astuple(command)  # fmt: skip
-        order = Order(self.orders, member, id, instrument, side)
-        order.type, order.validity = kind, validity
-        order.quantity = order.remaining = quantity
-        order.price, order.stop_price, order.peak = price, stop_price, peak
-        order.expires_on, order.expires_at = expires_on, expires_at
-        order.min_quantity, order.confirmed = min_quantity, confirmed
-        order.origin, order.deal, order.prevention = origin, deal, prevention
+        order.number = self.orders
         if self.preventions and order.prevention is None:
             order.prevention = self.preventions.get(order.member)
         order.entry_day = self.day

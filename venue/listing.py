@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from venue import pinned
 from venue.book import FIRST_IN_CALL, Ladder, Order, by_acceptance, by_priority
 from venue.cancellation.tape import Tape
 from venue.collars import PriceLimits, beyond
@@ -179,7 +178,7 @@ class Listing:
         if self.rules.must_be_filled and order.price is None and order.type != "market_to_limit" and order.priority > 0:
             order.priority += FIRST_IN_CALL  # ATS No. 206(2)
         self.put(order, "book")
-        self.floor.events.append(pinned.Booked(order.number, order.shown, order.priority, order.book_price))
+        self.floor.events.booked(order.number, order.shown, order.priority, order.book_price)
 
     def show_next_peak(self, iceberg: Order) -> None:
         """GlobalConnect § 40(5): a new peak joins the back of the queue."""

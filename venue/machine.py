@@ -6,6 +6,7 @@ from hashlib import sha256
 
 from venue import desk, pinned, routing, snapshot, timers
 from venue.administration import days, members, prices
+from venue.book import Order, order_of
 from venue.calendar import Calendar
 from venue.cancellation import procedure
 from venue.codec import encode
@@ -16,6 +17,7 @@ from venue.floor import Floor
 from venue.market import Market
 from venue.negotiated import indications, offers
 from venue.orderbook import chairman, session
+from venue.recorder import Recorder
 from venue.ways import WAYS
 
 
@@ -25,6 +27,7 @@ class Venue:
     def __init__(self) -> None:
         self._floor = Floor(WAYS)
         self._directory = Directory(self._floor)
+        self._recorder = Recorder()
 
     @property
     def market(self) -> Market:
@@ -49,29 +52,8 @@ class Venue:
         return self._floor.timers.due
 
     def apply(self, command: Command) -> list[Event]:
-        floor = self._floor
-        at = command.at
-        if at < floor.now:
-            raise ValueError("a command cannot come before the one ahead of it")
-        floor.sequence += 1
-        events = floor.events = []
-        if floor.timers.due <= at:
-            self._catch_up(command)
-        floor.now = at
-        if type(command) is pinned.Submit:
-            desk.submit(self._directory, command)
-        elif type(command) is pinned.Cancel:
-            desk.cancel(self._directory, command)
-        elif type(command) is pinned.Modify:
-            desk.modify(self._directory, command)
-        elif type(command) is Cross:
-            desk.cross(self._directory, command)
-        elif type(command) is Quote:
-            desk.quote(self._directory, command)
-        elif type(command) is not Timer and type(command) is not Clock:
-            refusal = routing.route(self._directory, command)
-            if refusal is not None:
-                floor.reject(refusal, instrument=getattr(command, "instrument", None))
+        events = self._recorder.events = []
+        fold(self, command, self._recorder)
         return events
 
     def snapshot(self) -> bytes:
@@ -86,40 +68,82 @@ class Venue:
         snapshot.restore(snapshot.decode_state(data), venue._directory)
         return venue
 
-    def _catch_up(self, command: Command) -> None:
-        """Each timer normally has a `Timer` command of its own. Any that was left out fires now."""
-        floor = self._floor
-        while floor.timers.due < command.at:
-            self._fire()
-        if type(command) is Timer:
-            if floor.timers.due == command.at:
-                self._fire()
-        elif type(command) is not ExtendCalendar:  # a calendar comes ahead of the timers that need it
-            while floor.timers.due == command.at:
-                self._fire()
 
-    def _fire(self) -> None:
-        floor, directory = self._floor, self._directory
-        floor.now, kind, subject = floor.timers.pop()
-        if kind == timers.DAY:
-            days.start_day(directory)
-        elif kind == timers.EXPIRY:
-            desk.time_out(directory, subject)
-        elif kind == timers.BAN:
-            members.lift(floor, subject)
-        elif kind == timers.HALT:
-            session.on_halt_end(directory.listings[subject])
-        elif kind == timers.HOLD:
-            chairman.end_hold(directory, directory.listings[subject])
-        elif kind == timers.SCHEDULE:
-            chairman.follow_schedule(directory, directory.listings[subject])
-        elif kind == timers.INDICATIONS:
-            indications.on_deadline(directory.listings[subject])
-        elif kind == timers.OFFER:
-            offers.execute(directory.listings[subject])
-        elif kind == timers.MIDPOINT:
-            prices.on_midpoint(directory.listings[subject])
-        elif kind == timers.WAY:
-            directory.listings[subject].way.on_timer(directory.listings[subject])
-        else:
-            procedure.on_deadline(directory.listings[subject])
+def fold(venue: Venue, command: Command, recorder: Recorder) -> None:
+    directory = _begin(venue, command.at, type(command), recorder)
+    if type(command) is pinned.Submit:
+        desk.submit(directory, order_of(command))
+    elif type(command) is pinned.Cancel:
+        _, member, id, instrument, side, _, _ = pinned.astuple(command)
+        desk.cancel(directory, member, id, instrument, side)
+    elif type(command) is pinned.Modify:
+        desk.modify(directory, command)
+    elif type(command) is Cross:
+        desk.cross(directory, command)
+    elif type(command) is Quote:
+        desk.quote(directory, command)
+    elif type(command) is not Timer and type(command) is not Clock:
+        refusal = routing.route(directory, command)
+        if refusal is not None:
+            directory.floor.reject(refusal, instrument=getattr(command, "instrument", None))
+
+
+def fold_order(venue: Venue, at: int, order: Order, recorder: Recorder) -> None:
+    """A `Submit`, for a reader that has gone straight from its bytes to the order."""
+    desk.submit(_begin(venue, at, pinned.Submit, recorder), order)
+
+
+def fold_cancel(venue: Venue, at: int, member: str, id: str, recorder: Recorder) -> None:
+    desk.cancel(_begin(venue, at, pinned.Cancel, recorder), member, id, None, None)
+
+
+def _begin(venue: Venue, at: int, kind: object, recorder: Recorder) -> Directory:
+    floor = venue._floor
+    if at < floor.now:
+        raise ValueError("a command cannot come before the one ahead of it")
+    floor.sequence += 1
+    floor.events = recorder
+    if floor.timers.due <= at:
+        _catch_up(venue._directory, at, kind)
+    floor.now = at
+    return venue._directory
+
+
+def _catch_up(directory: Directory, at: int, kind: object) -> None:
+    """Each timer normally has a `Timer` command of its own. Any that was left out fires now."""
+    pending = directory.floor.timers
+    while pending.due < at:
+        _fire(directory)
+    if kind is Timer:
+        if pending.due == at:
+            _fire(directory)
+    elif kind is not ExtendCalendar:  # a calendar comes ahead of the timers that need it
+        while pending.due == at:
+            _fire(directory)
+
+
+def _fire(directory: Directory) -> None:
+    floor = directory.floor
+    floor.now, kind, subject = floor.timers.pop()
+    if kind == timers.DAY:
+        days.start_day(directory)
+    elif kind == timers.EXPIRY:
+        desk.time_out(directory, subject)
+    elif kind == timers.BAN:
+        members.lift(floor, subject)
+    elif kind == timers.HALT:
+        session.on_halt_end(directory.listings[subject])
+    elif kind == timers.HOLD:
+        chairman.end_hold(directory, directory.listings[subject])
+    elif kind == timers.SCHEDULE:
+        chairman.follow_schedule(directory, directory.listings[subject])
+    elif kind == timers.INDICATIONS:
+        indications.on_deadline(directory.listings[subject])
+    elif kind == timers.OFFER:
+        offers.execute(directory.listings[subject])
+    elif kind == timers.MIDPOINT:
+        prices.on_midpoint(directory.listings[subject])
+    elif kind == timers.WAY:
+        directory.listings[subject].way.on_timer(directory.listings[subject])
+    else:
+        procedure.on_deadline(directory.listings[subject])

@@ -1,5 +1,6 @@
 """Turns the machine into plain data and back. Equal states give equal bytes."""
 
+from collections import deque
 from functools import lru_cache
 from typing import Final
 
@@ -12,13 +13,12 @@ from venue.directory import Directory
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.market import Market
-from venue.rulebooks.schema import Rulebook
 from venue.state import ListingState, OrderState, PackedState, TapeState, VenueState
 from venue.timers import EXPIRY
 
 _decode_packed: Final = decoder(PackedState).decode
 _decode_market: Final = lru_cache(maxsize=4)(decoder(Market).decode)
-_last_packed: Final[list[tuple[Market, Raw]]] = [(Market(Rulebook()), Raw(encode(Market(Rulebook()))))]
+_packed_markets: Final[deque[tuple[Market, Raw]]] = deque(maxlen=4)
 
 
 def decode_state(data: bytes) -> VenueState:
@@ -53,10 +53,12 @@ def restore(state: VenueState, directory: Directory) -> None:
 
 
 def _packed(market: Market) -> Raw:
-    last = _last_packed[0]
-    if last[0] is not market:
-        last = _last_packed[0] = market, Raw(encode(market))
-    return last[1]
+    for known, packed in list(_packed_markets):
+        if known is market:
+            return packed
+    packed = Raw(encode(market))
+    _packed_markets.append((market, packed))
+    return packed
 
 
 def _capture_listing(listing: Listing) -> ListingState:

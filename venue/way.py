@@ -11,7 +11,7 @@ from mypy_extensions import mypyc_attr
 
 if TYPE_CHECKING:
     from venue.book import Order
-    from venue.commands import Cross, Modify, Submit
+    from venue.commands import Cross, Modify
     from venue.floor import Refusal
     from venue.listing import Listing
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Way:
     """It holds no state: that is the listing's."""
 
-    def submit(self, listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
+    def submit(self, listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
         """`in_use` is the member's open order with the same id."""
         raise NotImplementedError
 

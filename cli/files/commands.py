@@ -20,13 +20,14 @@ from cli.files.values import Reading
 from cli.files.words import trimmed
 from journal import BadCommand
 from journal.intake import checked
+from venue.codec import decode_commands, encode
 from venue.commands import Command
 from venue.units import DAY_NS, MAX_JUMP_DAYS
 
 __all__ = ["CommandFile", "ReadOptions"]
 
 T = TypeVar("T")
-Runs = Iterator[list[Command]]  # commands travel in runs, as a generator's step costs as much as reading a field
+Runs = Iterator[bytes]  # encoded arrays of commands
 
 _MAX_JUMP_NS: Final = MAX_JUMP_DAYS * DAY_NS
 
@@ -51,6 +52,9 @@ class CommandFile:
         return None if self._source is None else self._source.fraction_read()
 
     def __iter__(self) -> Iterator[Command]:
+        return chain.from_iterable(map(decode_commands, self.arrays()))
+
+    def arrays(self) -> Runs:
         reader = _Pass(Reading(self._zone, self._options, self._path.parent))
         try:
             with opened(self._path) as self._source:
@@ -59,7 +63,7 @@ class CommandFile:
                         break
                     if not reader.faults:
                         self.first_line = reader.first_line
-                        yield from run
+                        yield run
         except ValueError as error:
             reader.faults += faults_of(error)
         self.notices[:] = [Fault(notice).text(self.name) for notice in reader.notices]
@@ -114,10 +118,12 @@ class _Pass:
         for lines in blocks:
             index = 0
             while index < len(lines):
-                if self._fast and self._last_line and (run := self._fast.read(lines, index, self._last_at)):
-                    index += len(run)
-                    self._last_line, self._last_at = first_line + index - 1, run[-1].at
-                    yield run
+                if (fast := self._fast) and self._last_line:
+                    run = fast.read(lines, index, self._last_at)
+                    if fast.count:
+                        index += fast.count
+                        self._last_line, self._last_at = first_line + index - 1, fast.last_at
+                        yield run
                 if index < len(lines):
                     text = trimmed(lines[index].decode())
                     if text and not is_remark(text):
@@ -141,16 +147,18 @@ class _Pass:
             if len(cells) > 1 or not is_remark(str(cells[0])):
                 yield self._take(line, named, cells)
 
-    def _take(self, line: int, to_row: Callable[[T], Row], written: T) -> list[Command]:
+    def _take(self, line: int, to_row: Callable[[T], Row], written: T) -> bytes:
         try:
             row = to_row(written)
-            clean = self._fast.read_row(row) if self._fast else None
-            command = clean or _checked(self._rows.command(row))
+            if (fast := self._fast) and (run := fast.read_row(row)):
+                self._follow(line, fast.last_at)
+                return run
+            command = _checked(self._rows.command(row))
             self._follow(line, command.at)
         except ValueError as error:
             self.faults += faults_of(error, line=line)
-            return []
-        return [command]
+            return encode([])
+        return encode([command])
 
     def _follow(self, line: int, at: int) -> None:
         last_line, last_at = self._last_line, self._last_at

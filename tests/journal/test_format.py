@@ -55,7 +55,7 @@ def test_it_arrives_at_the_same_head(path):
 def test_a_source_is_the_digest_of_the_commands_given(path):
     _, records, sources = check_chain(path)
     given = [command for command, _ in records if command[0] in ("submit", "cancel")]
-    runs = [msgpack.encode(given[:2_000]) + msgpack.encode(given[2_000:2_100]), msgpack.encode(given[2_100:])]
+    runs = [b"".join(map(msgpack.encode, run)) for run in (given[:2_100], given[2_100:])]
     assert sources == [sha256(run).digest() for run in runs]
 
 

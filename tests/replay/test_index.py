@@ -51,12 +51,13 @@ def test_a_history_is_whole(path):
     assert life(path) == LIFE
 
 
-def test_an_id_leads_to_its_commands_and_trades_alone(path):
-    assert [command.order for command in frames_read(path, Clues(ids={"far"}))] == ["far", "taker", "far"]
+def test_an_id_leads_to_its_commands_alone(path):
+    assert [command.order for command in frames_read(path, Clues(ids={"far"}))] == ["far", "far"]
 
 
-def test_a_number_leads_to_its_acceptance_and_its_expiry(path):
-    assert [command.__struct_config__.tag for command in frames_read(path, Clues(numbers={1}))] == ["submit", "timer"]
+def test_a_number_leads_to_its_acceptance_its_trade_and_its_expiry(path):
+    commands = frames_read(path, Clues(numbers={1}))
+    assert [getattr(command, "order", "a timer") for command in commands] == ["far", "taker", "a timer"]
 
 
 def test_a_trade_leads_to_its_frame(path):

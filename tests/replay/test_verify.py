@@ -12,13 +12,14 @@ from journals import (
     last_record,
     make,
     market,
+    sealed,
     snapshot_keys,
     three_days,
 )
 from msgspec.structs import replace
 
 from journal import Damage, Sequencer
-from journal.frames import HEADER_SIZE, Link, pack_snapshot, read_header, seal, unpack_snapshot, unseal
+from journal.frames import HEADER_SIZE, Link, pack_snapshot, read_header, unpack_snapshot, unseal
 from journal.store import HEAD_KEY, LATEST_SNAPSHOT, frame_key, head_value
 from replay import Divergence, Replay, verify
 from replay.verify import rebuild
@@ -121,9 +122,7 @@ def test_one_frame_hashed_anew_breaks_the_link_to_the_next(path):
         key = frame_keys(entries)[1]
         frame = unseal(entries[key], 0)
         before = Link(frame.header.first - 1, frame.header.previous)
-        _, entries[key] = seal(
-            before, frame.commands(), frame.events(), b"another source".ljust(32), frame.command_bytes
-        )
+        _, entries[key] = sealed(before, frame.commands(), frame.events(), b"another source".ljust(32))
     assert str(damage(path)).startswith(f"the chain breaks at record {last_record(key) + 1}:")
 
 

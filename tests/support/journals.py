@@ -126,6 +126,10 @@ def flipped(data, offset, mask=1):
     return bytes(changed)
 
 
+def sealed(link, commands, events, source):
+    return seal(link, len(commands), (commands[0].at, commands[-1].at), encode(commands), encode(events), source)
+
+
 def forge(path, change):
     """Let `change(first, commands, events)` edit each frame's lists, and hash the whole chain anew."""
     with contents(path) as entries:
@@ -137,6 +141,6 @@ def forge(path, change):
             commands, events = frame.commands(), frame.events()
             change(frame.header.first, commands, events)
             if commands:
-                link, data = seal(link, commands, events, frame.header.source, encode(commands))
+                link, data = sealed(link, commands, events, frame.header.source)
                 entries[frame_key(link.sequence)] = data
         entries[HEAD_KEY] = head_value(link)

@@ -50,7 +50,8 @@ def allocate(listing: Listing, command: Allocate) -> Refusal | None:
     if face_value != trade.quantity * (listing.instrument.par_value or 0):
         return Refusal("allocation_differs")
     contract.allocated_at, contract.series = floor.now, len({each.security for each in allocated})
-    floor.events.extend(allocated)
+    for event in allocated:
+        floor.events.append(event)
     return None
 
 

@@ -4,7 +4,7 @@ Whatever changes the orders ends in `review`, which discloses, matches and tidie
 """
 
 from venue.book import Order
-from venue.commands import Cross, Modify, Submit
+from venue.commands import Cross, Modify
 from venue.dealers import negotiated, proposals, quotes, referrals, thresholds
 from venue.dealers.checks import check_order
 from venue.dealers.rights import check_right, is_proposal
@@ -44,12 +44,12 @@ class Dealers(Way):
         referrals.prune(listing)
         quotes.prune(listing)
 
-    def submit(self, listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
+    def submit(self, listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
         if in_use is not None:
             return Refusal("duplicate_order")
         refusal = (
             check_order(listing, order)
-            or (None if command.min_quantity is None else Refusal("condition_not_offered"))
+            or (None if order.min_quantity is None else Refusal("condition_not_offered"))
             or self.check_terms(listing, order)
             or (negotiated.check(listing, order) if order.type == "negotiated" else None)
         )

@@ -1,7 +1,7 @@
 """The market-maker system as a way of trading."""
 
 from venue.book import Order
-from venue.commands import Cross, Modify, Submit
+from venue.commands import Cross, Modify
 from venue.events import Accepted, Cancelled
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -13,12 +13,12 @@ from venue.way import Way
 
 
 class MarketMaker(Way):
-    def submit(self, listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
+    def submit(self, listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
         """The market maker's order is a quotation for one side (§ 16)."""
         by_maker = is_makers(listing, order)
         refusal = (
             _check_new(listing, order)
-            or (None if command.min_quantity is None else Refusal("condition_not_offered"))
+            or (None if order.min_quantity is None else Refusal("condition_not_offered"))
             or (check_spread(order, spread.facing(listing, order)) if by_maker else None)
         )
         if refusal is not None:

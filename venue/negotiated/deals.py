@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from venue.book import Order, by_acceptance
 from venue.collars import beyond, widths
-from venue.commands import BlockDecision, Deal, Submit
+from venue.commands import BlockDecision, Deal
 from venue.directory import Directory
 from venue.events import Accepted, Cancelled, Traded
 from venue.floor import Refusal
@@ -17,7 +17,7 @@ from venue.terms import TradeKind
 from venue.valuation import check_minimum, min_block_value, order_value, worth
 
 
-def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
+def submit(listing: Listing, order: Order) -> Refusal | None:
     floor = listing.floor
     rules, blocks = floor.market.rulebook.negotiated, listing.segment.blocks
     if rules is None or blocks is None or (order.type == "buy_in" and not rules.indications):
@@ -25,7 +25,7 @@ def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
     deal = order.deal = _completed(listing, order.deal or Deal())
     refusal = (
         _check_time(listing, order, deal, blocks)
-        or _check_terms(listing, order, command, rules, blocks)
+        or _check_terms(listing, order, rules, blocks)
         or indications.check_answer(listing, order, deal)
         or _check_deal(listing, deal, rules, blocks)
         or (_check_block(listing, order, blocks) if order.type == "block" else None)
@@ -130,15 +130,15 @@ def _check_time(listing: Listing, order: Order, deal: Deal, blocks: Blocks) -> R
     return None
 
 
-def has_conditions(order: Order, command: Submit) -> bool:
-    conditions = order.stop_price, order.peak, order.expires_on, order.expires_at, command.min_quantity
+def has_conditions(order: Order) -> bool:
+    conditions = order.stop_price, order.peak, order.expires_on, order.expires_at, order.min_quantity
     return any(condition is not None for condition in (*conditions, order.deal and order.deal.closes_on))
 
 
-def _check_terms(listing: Listing, order: Order, command: Submit, rules: Negotiated, blocks: Blocks) -> Refusal | None:
+def _check_terms(listing: Listing, order: Order, rules: Negotiated, blocks: Blocks) -> Refusal | None:
     """§ 100(3), (4), § 106."""
     price = order.price
-    if order.validity != "day" or has_conditions(order, command):
+    if order.validity != "day" or has_conditions(order):
         return Refusal("deal_with_conditions")
     if order.type == "buy_in" and order.origin is not None and order.origin.sponsored_access:  # 2025 § 97
         return Refusal("buy_in_by_client")

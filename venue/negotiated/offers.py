@@ -1,7 +1,7 @@
 """Tender offers and buy-backs (GPW Division VI § 27a-43): orders that match the agent's schedule trade at one time."""
 
 from venue.book import Order, by_acceptance
-from venue.commands import AnnounceOffer, Modify, OfferDecision, OfferSchedule, Submit
+from venue.commands import AnnounceOffer, Modify, OfferDecision, OfferSchedule
 from venue.events import Accepted, Announced
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -66,11 +66,11 @@ def decide(listing: Listing, command: OfferDecision) -> Refusal | None:
     return None
 
 
-def submit(listing: Listing, order: Order, command: Submit) -> Refusal | None:
+def submit(listing: Listing, order: Order) -> Refusal | None:
     floor, offer = listing.floor, listing.session.offer
     if offer is None or floor.now < offer.opens or not floor.is_trading_day() or not listing.is_listed(floor.day):
         return Refusal("no_offer" if listing.segment.offers is not None else "type_not_offered")
-    if order.validity != "gtc" or order.price != offer.terms.price or order.deal or has_conditions(order, command):
+    if order.validity != "gtc" or order.price != offer.terms.price or order.deal or has_conditions(order):
         return Refusal("offer_terms_differ", order.price, offer.terms.price)  # § 27b, § 35b
     refusal = check_origin(order) or check_units(listing, order.quantity)
     if refusal is None:

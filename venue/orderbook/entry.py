@@ -1,6 +1,5 @@
 """How orders enter and leave the book at a member's word, or by a rule that is not about matching."""
 
-from venue import pinned
 from venue.book import Order
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -45,7 +44,7 @@ def submit(listing: Listing, order: Order, in_use: Order | None) -> Refusal | No
     if confirmed is not None:
         listing.expire(confirmed, "remainder_confirmed")
     floor.register(order)
-    floor.events.append(pinned.Accepted(order.number, order.validity))
+    floor.events.accepted(order.number, order.validity)
     order.trades_before = floor.trades
     order.accepted = order.priority = floor.next_priority()
     enter(listing, order, min_quantity or 0)
@@ -79,7 +78,7 @@ def cancel(listing: Listing, order: Order) -> Refusal | None:
         return Refusal("intervention_only")
     was_booked = _counts_in_book(listing, order)
     listing.retire(order)
-    listing.floor.events.append(pinned.Cancelled(order.number, order.remaining))
+    listing.floor.events.cancelled(order.number, order.remaining)
     if was_booked:
         book_changed(listing)
     return None

@@ -19,7 +19,7 @@ def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
     elif not (listing.rules.withholds and _withhold(listing, incoming)):
         blocked = _sweep(listing, opposite, worst, incoming)
         if incoming.remaining:
-            _leave_rest(listing, incoming, blocked, worst * opposite.sign)
+            _leave_rest(listing, incoming, blocked, opposite.signed(worst))
         listing.follow_last_price()
 
 
@@ -136,7 +136,7 @@ def _price_at(listing: Listing, opposite: Ladder, level: Level, incoming: Order)
         rank = max(rank, opposite.levels[-2].rank)
     if incoming.price is not None:
         rank = max(rank, opposite.rank(incoming.price))
-    return rank * opposite.sign
+    return opposite.signed(rank)
 
 
 def _look_ahead(listing: Listing, opposite: Ladder, worst: int, incoming: Order) -> tuple[int, int | None]:

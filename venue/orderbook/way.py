@@ -1,7 +1,7 @@
 """The order book as a way of trading."""
 
 from venue.book import Order
-from venue.commands import Cross, Modify, Submit
+from venue.commands import Cross, Modify
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import crosses, entry, matching, modifying, session
@@ -9,7 +9,7 @@ from venue.way import Way
 
 
 class OrderBook(Way):
-    def submit(self, listing: Listing, order: Order, command: Submit, in_use: Order | None) -> Refusal | None:
+    def submit(self, listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
         return entry.submit(listing, order, in_use)
 
     def modify(self, listing: Listing, order: Order, command: Modify) -> Refusal | None:

@@ -12,8 +12,9 @@ from cli.files.json_text import parse_json
 from cli.files.options import ReadOptions
 from cli.files.rows import RowReader
 from cli.files.values import Reading
+from venue.codec import encode
 
-FOR_EVER = 10**19
+FOR_EVER = 2**62
 NAMES = (["A", "007", "a b", "x" * 64], ["", " A", "A ", "A\xa0", "o\u0301", "a,b", "\ud800", "x" * 65, 7, None])
 QUANTITIES = ([0, 100, 10**12], [-1, 10**12 + 1, 1.0, 1.5, "100", "1.000", "1,200", "", True, None])
 PRICES = (["100.50", "0", 100, 1, 0.07, "1200.125"], ["100,5", " 1", "", "1e2", -1, 1e-7, 10**10, True, [], None])
@@ -75,7 +76,7 @@ def test_clean_lines_all_take_the_short_cut():
     fast, tolerant = readers()
     for _ in range(1000):
         line = as_line(random_row(chance, dirt=0)).replace("a,b", "ab")
-        assert fast.read([line.encode()], 0, 0) == [tolerant.command(list(parse_json(line).items()))]
+        assert fast.read([line.encode()], 0, 0) == encode([tolerant.command(list(parse_json(line).items()))])
 
 
 @pytest.mark.parametrize("options", [ReadOptions(), ReadOptions(decimal="comma", repeated_hour="second")])
@@ -86,10 +87,28 @@ def test_both_paths_agree_on_doubtful_lines(options):
     for _ in range(5000):
         row = random_row(chance, dirt=0.08)
         line = as_line(row + chance.sample(row, chance.random() < 0.05))
-        for command in fast.read([line.encode()], 0, 0):
-            assert command == tolerant.command(list(parse_json(line).items())), line
+        array = fast.read([line.encode()], 0, 0)
+        if fast.count:
+            assert array == encode([tolerant.command(list(parse_json(line).items()))]), line
             taken += 1
     assert 1000 < taken < 4000
+
+
+def test_both_paths_agree_on_lines_with_a_byte_changed():
+    chance = random.Random(4)
+    fast, tolerant = readers()
+    taken = 0
+    for _ in range(5000):
+        line = bytearray(as_line(random_row(chance, dirt=0)).encode())
+        place = chance.randrange(len(line))
+        line[place : place + chance.randrange(2)] = chance.choice(
+            [b"", *(bytes([byte]) for byte in b' \t",:{}[\\0-.e\0')]
+        )
+        array = fast.read([bytes(line)], 0, 0)
+        if fast.count:
+            assert array == encode([tolerant.command(list(parse_json(line.decode()).items()))]), line
+            taken += 1
+    assert 200 < taken < 2000
 
 
 def test_both_paths_agree_on_table_rows():
@@ -98,8 +117,8 @@ def test_both_paths_agree_on_table_rows():
     taken = 0
     for _ in range(5000):
         row = [(key, value if isinstance(value, str) else json.dumps(value)) for key, value in random_row(chance, 0.08)]
-        if command := fast.read_row(row):
-            assert command == tolerant.command(row), row
+        if array := fast.read_row(row):
+            assert array == encode([tolerant.command(row)]), row
             taken += 1
     assert 1000 < taken < 4000
 

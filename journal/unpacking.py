@@ -1,0 +1,146 @@
+"""Reads an array of encoded commands one by one, and folds each into a venue.
+
+A submit becomes an order, and a cancel two names, without a Struct in between. The codec has the last word on all
+that is in any way unusual, so a command passes here if and only if it would decode.
+"""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from msgspec import msgpack
+from mypy_extensions import i64
+
+from journal.wire import NIL, NOT_WHOLE, SHORT_TEXT, TEXT_8, Cursor, Memo, opening_of
+from venue import machine
+from venue.book import Order, order_of
+from venue.codec import decode_command, encode
+from venue.commands import Cancel, Command, Submit
+from venue.machine import Venue
+from venue.recorder import Recorder
+from venue.terms import Side
+from venue.units import MAX_NAME_LENGTH, MAX_PRICE, MAX_QUANTITY, NEVER, Name
+
+_decode_command: Final[Callable[[bytes], Command]] = decode_command
+_SUBMIT: Final = opening_of(Submit)
+_CANCEL: Final = opening_of(Cancel)
+_NEVER: Final[i64] = NEVER
+_NO_PRICE: Final = bytes([NIL])
+
+# What follows a submit's price, or a cancel's id, is its terms. They seldom differ from those of earlier commands.
+_UP_TO_PRICE: Final = _SUBMIT + b"".join(map(encode, [0, "-", "-", "-", "buy", 0, None]))
+_TERMS: Final = len(Submit.__struct_fields__) - 7
+_PLAIN_CANCEL: Final = encode(Cancel(0, "-", "-")).rpartition(encode("-"))[2]
+
+
+def _model_order(terms: bytes) -> Order:
+    command = _decode_command(_UP_TO_PRICE + terms)
+    assert isinstance(command, Submit)
+    return order_of(command)
+
+
+_names: Final = Memo(msgpack.Decoder(Name).decode)
+_sides: Final = Memo(msgpack.Decoder(Side).decode)
+_models: Final = Memo(_model_order)
+
+
+class Unpacker:
+    """`read` raises ValueError or IndexError at a command that is not sound."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self._cursor = Cursor(data)
+        self._text = data.decode("latin-1")  # an ASCII id is a slice of it
+        self.left = self._cursor.array_length()
+
+        # The command last read. It is a Struct, or else an order, or else a cancel.
+        self.start = self.end = self._cursor.position
+        self.at: i64 = 0
+        self.struct: Command | None = None
+        self.order: Order | None = None
+        self.id_start: i64 = 0
+        self.id_end: i64 = 0
+        self._member = self._id = ""
+
+    def read(self) -> bool:
+        """Move on to the next command, if there is one."""
+        cursor = self._cursor
+        if not self.left:
+            if cursor.position != len(self.data):
+                raise ValueError("something follows the last command")
+            return False
+        self.left -= 1
+        self.start = cursor.position
+        self.struct = self.order = None
+        if not (self._read_submit() if cursor.passes(_SUBMIT) else cursor.passes(_CANCEL) and self._read_cancel()):
+            cursor.position = self.start
+            cursor.skip(1)
+            self.struct = _decode_command(self.data[self.start : cursor.position])
+            self.at = self.struct.at
+        self.end = cursor.position
+        return True
+
+    def read_all(self) -> list[Command]:
+        """Check the rest, and return those that are not ordinary submits and cancels."""
+        structs: list[Command] = []
+        while self.read():
+            if self.struct is not None:
+                structs.append(self.struct)
+        return structs
+
+    def command(self) -> Command:
+        return _decode_command(self.data[self.start : self.end]) if self.struct is None else self.struct
+
+    def fold(self, venue: Venue, recorder: Recorder) -> None:
+        if self.order is not None:
+            machine.fold_order(venue, self.at, self.order, recorder)
+        elif self.struct is None:
+            machine.fold_cancel(venue, self.at, self._member, self._id, recorder)
+        else:
+            machine.fold(venue, self.struct, recorder)
+
+    def _read_cancel(self) -> bool:
+        return self._read_sender() and self._cursor.passes(_PLAIN_CANCEL)
+
+    def _read_submit(self) -> bool:
+        if not self._read_sender():
+            return False
+        cursor = self._cursor
+        instrument: str = self._known(_names, 1)
+        side: Side = self._known(_sides, 1)
+        quantity = cursor.whole()
+        if not 0 <= quantity <= MAX_QUANTITY:
+            return False
+        price: i64 = NOT_WHOLE
+        if not cursor.passes(_NO_PRICE):
+            price = cursor.whole()
+            if not 0 <= price <= MAX_PRICE:
+                return False
+        order = self.order = Order(0, self._member, self._id, instrument, side)
+        order.quantity = order.remaining = quantity
+        order.price = None if price == NOT_WHOLE else int(price)
+        order.take_conditions(self._known(_models, _TERMS))
+        return True
+
+    def _read_sender(self) -> bool:
+        """The time, the member and the order's id."""
+        cursor, data = self._cursor, self.data
+        self.at = cursor.whole()
+        if not 0 <= self.at < _NEVER:
+            return False
+        self._member = self._known(_names, 1)
+        self.id_start = cursor.position
+        code: i64 = data[self.id_start]
+        if not (SHORT_TEXT < code < NIL or code == TEXT_8):
+            return False
+        cursor.skip(1)
+        self.id_end = cursor.position
+        first = index = self.id_start + (2 if code == TEXT_8 else 1)
+        while index < self.id_end and data[index] < 0x80:
+            index += 1
+        self._id = self._text[first:index]
+        return index == self.id_end and 0 < index - first <= MAX_NAME_LENGTH
+
+    def _known(self, memo: Memo, values: i64) -> Any:
+        start = self._cursor.position
+        self._cursor.skip(values)
+        return memo.get(self.data, start, self._cursor.position)
