@@ -3,7 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
-from replay.alerts.leads import Account, Lead, Order, name_of, percent_text, seconds_text
+from replay.alerts.leads import Account, Lead, Order, percent_text, seconds_text
 from replay.alerts.thresholds import Thresholds, nanoseconds
 from replay.picture import Status
 from venue.terms import Side
@@ -64,7 +64,7 @@ class Calls:
             own = [each for move in moves for each in move.withdrawals if each.account == account]
             quantity = sum(each.quantity for each in own)
             detail = (
-                f"{name_of(account)} withdrew {quantity:,} to {side} in the call's last "
+                f"{account} withdrew {quantity:,} to {side} in the call's last "
                 f"{seconds_text(at - own[0].at)}, which {'lowered' if side == 'buy' else 'raised'} the TOP "
                 f"of {price_text(start)} by {percent_text(moved, start)}"
             )

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from msgspec import Struct
 
-from replay.alerts.leads import Account, Lead, Order, name_of, percent_text
+from replay.alerts.leads import Account, Lead, Order, percent_text
 from replay.alerts.thresholds import Thresholds, nanoseconds
 from venue.events import Traded, TradesCancelled, Uncrossed
 from venue.units import price_text
@@ -72,7 +72,7 @@ class Closing:
             quantity = sum(step.trade.quantity for step, _ in own)
             detail = (
                 f"the price {'rose' if move > 0 else 'fell'} {percent_text(move, start)} from {price_text(start)} "
-                f"to close at {price_text(close)}; {name_of(account)} made {round(share)}% of that move "
+                f"to close at {price_text(close)}; {account} made {round(share)}% of that move "
                 f"by {'buying' if move > 0 else 'selling'} {quantity:,}"
             )
             sequences = [number for step, order in own for number in (order.sequence, step.sequence)] + [sequence]

@@ -13,8 +13,32 @@ from venue.units import SECOND_NS, divide_half_up, price_text
 Pattern = Literal["self_trade", "wash_trade", "spoofing", "auction_withdrawal", "marking_the_close"]
 PATTERNS: Final[tuple[Pattern, ...]] = get_args(Pattern)
 
-# A member, its client, and whether it deals for itself. Its orders that name no client count as one account's.
-Account = tuple[str, str | None, bool]
+
+class Account(Struct, eq=False, gc=False):
+    """A member's client, its own account, or all its orders that name neither. There is one object for each."""
+
+    member: str
+    client: str | None = None
+    own: bool = False
+
+    def __str__(self) -> str:
+        if self.own:
+            return f"{self.member}'s own account"
+        return self.member if self.client is None else f"{self.member}'s client {self.client}"
+
+
+class Accounts(dict[str | tuple[str, str | None, bool], Account]):
+    """A member's code alone is the key of its orders with no origin."""
+
+    def __missing__(self, key: str | tuple[str, str | None, bool]) -> Account:
+        account = self[key] = self[key, None, False] if isinstance(key, str) else Account(*key)
+        return account
+
+    def of(self, member: str, origin: Origin | None) -> Account:
+        if origin is None:
+            return self[member]
+        own = origin.capacity in ("own", "market_maker")
+        return self[member, None if own else origin.client, own]
 
 
 class Order(Struct, gc=False):
@@ -52,18 +76,6 @@ class AlertRow(Row):
     quantity: int
     sequences: list[int]  # of the day's records behind it
     detail: str
-
-
-def account_of(member: str, origin: Origin | None) -> Account:
-    if origin is None:
-        return member, None, False
-    own = origin.capacity in ("own", "market_maker")
-    return member, None if own else origin.client, own
-
-
-def name_of(account: Account) -> str:
-    member, client, own = account
-    return f"{member}'s own account" if own else member if client is None else f"{member}'s client {client}"
 
 
 def percent_text(part: int, whole: int) -> str:

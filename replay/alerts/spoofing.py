@@ -4,7 +4,7 @@ from collections import deque
 
 from msgspec import Struct, field
 
-from replay.alerts.leads import Account, Lead, Order, name_of, seconds_text
+from replay.alerts.leads import Account, Lead, Order, seconds_text
 from replay.alerts.thresholds import Thresholds, nanoseconds
 from venue.terms import Side
 from venue.units import NEVER
@@ -26,7 +26,9 @@ class Spoofing:
     """Watches one instrument for one day."""
 
     def __init__(self, instrument: str, thresholds: Thresholds, leads: list[Lead]) -> None:
-        self._instrument, self._thresholds, self._leads = instrument, thresholds, leads
+        self._instrument, self._leads = instrument, leads
+        self._size = thresholds.spoof_size_multiple.as_integer_ratio()
+        self._to_fill = thresholds.spoof_fill_multiple.as_integer_ratio()
         self._window_ns = nanoseconds(thresholds.spoof_seconds)
         self._age_ns = nanoseconds(thresholds.spoof_age_seconds)
         self._fills: dict[Side, dict[Account, _Fill]] = {"buy": {}, "sell": {}}
@@ -64,15 +66,15 @@ class Spoofing:
         return followed[0][1].at + self._window_ns if followed else NEVER
 
     def _judge(self, order: Order, fill: _Fill) -> None:
-        thresholds, count = self._thresholds, len(fill.orders)
+        count = len(fill.orders)
         other_orders, other_quantity = self.orders - count, self.quantity - sum(fill.orders.values())
-        if fill.withdrawn * other_orders < thresholds.spoof_size_multiple * other_quantity:
+        if fill.withdrawn * other_orders * self._size[1] < self._size[0] * other_quantity:
             return
-        if fill.withdrawn < thresholds.spoof_fill_multiple * fill.quantity:
+        if fill.withdrawn * self._to_fill[1] < self._to_fill[0] * fill.quantity:
             return
         traded, orders = ("sold", "bid") if order.side == "buy" else ("bought", "offer")
         detail = (
-            f"{name_of(order.account)} {traded} {fill.quantity:,}, and within "
+            f"{order.account} {traded} {fill.quantity:,}, and within "
             f"{seconds_text(fill.withdrawn_at - fill.at)} withdrew {fill.withdrawn:,} "
             f"in {count} {orders}{'s' * (count > 1)}"
         )

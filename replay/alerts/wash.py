@@ -1,10 +1,8 @@
 """Trades that change nobody's position: an account with itself, or a quantity that goes round two or three."""
 
-from collections.abc import Iterator
-
 from msgspec import Struct, field
 
-from replay.alerts.leads import Account, Lead, Order, name_of, seconds_text
+from replay.alerts.leads import Account, Lead, Order, seconds_text
 from replay.alerts.thresholds import Thresholds, nanoseconds
 from venue.events import Traded
 from venue.units import price_text
@@ -37,9 +35,9 @@ class Washing:
         self._trades += 1
         self._volume += trade.quantity
         buyer, seller, since = buy.account, sell.account, at - self._window_ns
-        if buyer == seller:
-            unnamed = ", and neither order names a client" * (buyer[1:] == (None, False))
-            detail = f"{name_of(buyer)} was on both sides of trade {trade.trade}, "
+        if buyer is seller:
+            unnamed = ", and neither order names a client" * (buyer.client is None and not buyer.own)
+            detail = f"{buyer} was on both sides of trade {trade.trade}, "
             detail += f"{trade.quantity:,} at {price_text(trade.price)}{unnamed}"
             sequences = buy.sequence, sell.sequence, sequence
             self._leads.append(Lead("self_trade", at, trade.instrument, buyer, trade.quantity, sequences, detail))
@@ -53,7 +51,7 @@ class Washing:
             last.quantity += trade.quantity
             last.value += trade.quantity * trade.price
             last.sequences.append(sequence)
-            if buyer in self._flows and (ring := next(filter(self._cancels_out, self._rings(last, since)), None)):
+            if buyer in self._flows and (ring := self._ring(last, since)):
                 self._raise(at, trade.instrument, ring)
 
     def _sweep(self, now: int) -> None:
@@ -64,19 +62,24 @@ class Washing:
             if (recent := {buyer: flow for buyer, flow in sales.items() if flow.began >= since})
         }
 
-    def _rings(self, last: _Flow, since: int) -> Iterator[list[_Flow]]:
-        """The ways by which about as much went from the last flow's buyer to its seller."""
+    def _ring(self, last: _Flow, since: int) -> list[_Flow] | None:
+        """A way by which about as much went from the last flow's buyer to its seller."""
         sales, (share, whole) = self._flows[last.buyer], self._alike
-        least = last.quantity * share
+        least, most = last.quantity * share // whole, last.quantity * whole // share if share > 0 else self._volume
         direct = sales.get(last.seller)
-        if direct is not None and direct.began >= since and direct.quantity * whole >= least:
-            yield [direct, last]
+        if direct is not None and direct.began >= since and least <= direct.quantity <= most:
+            ring = [direct, last]
+            if self._cancels_out(ring):
+                return ring
         if self._is_large(last.quantity, len(last.sequences) + 2, 3 * last.quantity):  # spares most trades the search
             for first in sales.values():
-                if first.quantity * whole >= least and first.began >= since and first.buyer in self._flows:
+                if least <= first.quantity <= most and first.began >= since and first.buyer in self._flows:
                     second = self._flows[first.buyer].get(last.seller)
-                    if second is not None and second.began >= since and second.quantity * whole >= least:
-                        yield [first, second, last]
+                    if second is not None and second.began >= since and least <= second.quantity <= most:
+                        ring = [first, second, last]
+                        if self._cancels_out(ring):
+                            return ring
+        return None
 
     def _cancels_out(self, ring: list[_Flow]) -> bool:
         quantities, (share, whole) = [flow.quantity for flow in ring], self._alike
@@ -98,8 +101,8 @@ class Washing:
         start = min(range(len(ring)), key=lambda index: ring[index].sequences[0])
         first, *middle, back = ring[start:] + ring[:start]
         detail = (
-            f"{name_of(first.seller)} sold {first.quantity:,} to {name_of(first.buyer)}"
-            + "".join(f", which sold {flow.quantity:,} to {name_of(flow.buyer)}," for flow in middle)
+            f"{first.seller} sold {first.quantity:,} to {first.buyer}"
+            + "".join(f", which sold {flow.quantity:,} to {flow.buyer}," for flow in middle)
             + f" and bought {back.quantity:,} back at about the same price, within {seconds_text(at - first.began)}"
         )
         quantity, sequences = min(flow.quantity for flow in ring), [each for flow in ring for each in flow.sequences]

@@ -6,7 +6,7 @@ from typing import Final
 from journal import Record
 from replay.alerts.auctions import Calls
 from replay.alerts.closing import Closing
-from replay.alerts.leads import AlertRow, Lead, Order, account_of
+from replay.alerts.leads import Account, Accounts, AlertRow, Lead, Order
 from replay.alerts.spoofing import Spoofing
 from replay.alerts.thresholds import Thresholds
 from replay.alerts.wash import Washing
@@ -41,19 +41,18 @@ def alerts(journal: Replay, scope: Scope = EVERYTHING, thresholds: Thresholds = 
     day_start = scope.since and calendar.instant(calendar.day_at(scope.since))
     picture, records = journal.walk(scope._replace(since=day_start))
     for lead in Watch(picture, thresholds, scope.instrument).leads(records):
-        parties = lead.account, *lead.others
-        if lead.at >= scope.since and any(_concerns(scope, member, client) for member, client, _ in parties):
+        account, other = lead.account, lead.others[0] if lead.others else None
+        if lead.at >= scope.since and any(_concerns(scope, each) for each in (account, *lead.others)):
             sequences = sorted(set(lead.sequences) - {0})
-            member, client, _ = lead.account
-            other_member, other_client, _ = lead.others[0] if lead.others else (None, None, False)
             yield AlertRow(
-                lead.pattern, sequences[-1], calendar.time_text(lead.at), lead.instrument, member, client,
-                other_member, other_client, lead.quantity, sequences, lead.detail,
+                lead.pattern, sequences[-1], calendar.time_text(lead.at), lead.instrument,
+                account.member, account.client, other.member if other else None, other.client if other else None,
+                lead.quantity, sequences, lead.detail,
             )  # fmt: skip
 
 
-def _concerns(scope: Scope, member: str, client: str | None) -> bool:
-    return scope.member in (None, member) and scope.client in (None, client)
+def _concerns(scope: Scope, account: Account) -> bool:
+    return scope.member in (None, account.member) and scope.client in (None, account.client)
 
 
 class _Detectors:
@@ -85,10 +84,11 @@ class Watch:
         self._detectors = _ByInstrument(picture, thresholds, self._leads)
         self._due: dict[Spoofing, int] = {}  # when each has a fill to judge
         self._next_due = NEVER
+        self._accounts = Accounts()
         self._orders = {
             number: Order(
-                number, account_of(ticket.member, ticket.origin), ticket.instrument, ticket.side, ticket.remaining,
-                shown=ticket.shown, price=ticket.book_price,
+                number, self._accounts.of(ticket.member, ticket.origin), ticket.instrument, ticket.side,
+                ticket.remaining, shown=ticket.shown, price=ticket.book_price,
             )
             for number, ticket in picture.blotter.tickets.items()
             if instrument in (None, ticket.instrument)
@@ -97,6 +97,7 @@ class Watch:
 
     def leads(self, records: Iterable[Record]) -> Iterator[Lead]:
         orders, detectors, leads, only = self._orders, self._detectors, self._leads, self._instrument
+        accounts = self._accounts
         for record in records:
             sequence, command = record.sequence, record.command
             at = command.at
@@ -109,7 +110,8 @@ class Watch:
                     terms = command if type(command) is Submit else submitted(command)[event.leg]
                     symbol, number = terms.instrument, event.number
                     if only is None or symbol == only:
-                        account = account_of(terms.member, terms.origin)
+                        origin = terms.origin
+                        account = accounts[terms.member] if origin is None else accounts.of(terms.member, origin)
                         orders[number] = Order(number, account, symbol, terms.side, terms.quantity, sequence, at)
                         spoofing = detectors[symbol].spoofing
                         spoofing.orders += 1
@@ -152,7 +154,7 @@ class Watch:
     def _fill(self, trade: Traded, side: Side, number: int, member: str) -> Order:
         order = self._orders.get(number)
         if order is None:  # it never stood open
-            return Order(number, account_of(member, None), trade.instrument, side, 0)
+            return Order(number, self._accounts[member], trade.instrument, side, 0)
         order.remaining -= trade.quantity
         order.shown = order.shown - trade.quantity if order.shown > trade.quantity else 0
         if not order.remaining:

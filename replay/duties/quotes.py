@@ -62,4 +62,4 @@ def _is_tight(obligation: Obligation, bid: int, offer: int, times: int) -> bool:
 
 
 def _case_at(obligation: Obligation, bid: int) -> Case:
-    return next((case for case in obligation.cases if case.price is None or bid <= case.price), Case())
+    return next((case for case in obligation.cases if case.bid is None or bid <= case.bid), Case())

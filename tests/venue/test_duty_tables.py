@@ -85,7 +85,7 @@ def test_exhibits_11_and_12(opening, names):
         assert values == figures(r"(\d+ [05]00) (?:PLN|EUR)", row), row
         quantities = {each.quantity for each in (*duties, *cases)} - {None}
         assert quantities == set(map(int, re.findall(r"(\d+) (?:contract|option)", row))), row
-        assert {case.price for case in cases} - {None} == set(figures(r"price[^<>=]*>(\d+(?:\.\d+)?)", row)), row
+        assert {case.bid for case in cases} - {None} == set(figures(r"price[^<>=]*>(\d+(?:\.\d+)?)", row)), row
         years = set(map(int, re.findall(r"(?:> |over )(\d+) year", row)))
         assert {case.months for case in cases} - {None} == {12 * each for each in years}, row
         dates = [int(each) for listed in re.findall(r"Date ([\d, ]+)", row) for each in re.findall(r"\d\b", listed)]
@@ -98,7 +98,7 @@ def test_exhibit_13(name, opening):
     row = re.compile(f"{opening}.*?price > 500 PLN").search(text)[0]
     duty = GPW.schemes[name].classes[name]
     assert [case.amount for case in duty.cases] == figures(r"\d\) (\d+) ?PLN", row)
-    assert [case.price for case in duty.cases] == [*figures(r"< (\d+) PLN", row), None]
+    assert [case.bid for case in duty.cases] == [*figures(r"< (\d+) PLN", row), None]
     assert {case.percent for case in duty.cases} == set(figures(r"(\d+)%", row))
     assert [duty.value["PLN"], duty.value["EUR"]] == figures(r"(\d+) PLN", row)[:1] + figures(r"(\d+) EUR - for", row)[
         :1

@@ -17,7 +17,7 @@ class Case(Settings, frozen=True, omit_defaults=True):
 
     date: Count | None = None  # the series is this one by expiry, or a nearer one
     months: Count | None = None  # at most so many are left to maturity
-    price: Fixed | None = None  # the bid is at most this
+    bid: Fixed | None = None  # it is at most this
     amount: Fixed | None = None  # of money or points
     percent: Fixed | None = None  # of the bid
     quantity: Count | None = None  # the smallest, where it differs from the duty's
