@@ -20,7 +20,7 @@ _PANELS: Final = {
     "Start here": "starter_demo.demo starter.init",
     "Run a day": "run.run convert.convert pricing.price",
     "Run it live": "serve.serve serve.password serve.send",
-    "See what happened": "views.summary views.status views.book views.trades views.top player.replay",
+    "See what happened": "views.summary views.status views.book views.trades views.top player.replay viewer.view",
     "Audit": "views.orders audit.history audit.audit views.notes views.log "
     "surveillance.alerts surveillance.duties export.export",
     "Report": "ratios.ratios dealer_views.statistics dealer_views.fees",

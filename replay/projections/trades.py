@@ -30,9 +30,12 @@ def trades(journal: Replay, scope: Scope) -> Iterator[TradeRow]:
     for record in journal.search(scope):
         for event in record.events:
             if type(event) is Traded and scope.covers(event.instrument, event.buy_member, event.sell_member):
-                yield TradeRow(
-                    event.trade, record.sequence, calendar.time_text(record.command.at),
-                    event.instrument, decimal(event.price), event.quantity,
-                    event.buy_member, event.buy_order, event.sell_member, event.sell_order,
-                    event.aggressor, cancellations.status(event), event.kind,
-                )  # fmt: skip
+                at = calendar.time_text(record.command.at)
+                yield trade_row(event, record.sequence, at, cancellations.status(event))
+
+
+def trade_row(trade: Traded, sequence: int, at: str, status: str) -> TradeRow:
+    return TradeRow(
+        trade.trade, sequence, at, trade.instrument, decimal(trade.price), trade.quantity,
+        trade.buy_member, trade.buy_order, trade.sell_member, trade.sell_order, trade.aggressor, status, trade.kind,
+    )  # fmt: skip
