@@ -212,6 +212,10 @@ class Ladder:
         """Every order, in priority order."""
         return [order for level in reversed(self.levels) for order in level.orders()]
 
+    def orders_from(self, rank: int) -> list[Order]:
+        """Those at `rank` or better, in priority order."""
+        return [order for level in reversed(self.levels[self.position(rank) :]) for order in level.orders()]
+
     def unpriced(self) -> list[Order]:
         level = self.best()
         return level.orders() if level is not None and level.rank == UNPRICED else []

@@ -10,6 +10,7 @@ from venue.events import CollarsSet, DynamicCollarsSet, Expired, PhaseChanged
 from venue.floor import Floor
 from venue.market import Instrument
 from venue.marketmaker.state import Making
+from venue.owners import Owners
 from venue.rulebooks.schema import Cancellation, Orders
 from venue.rules import Rules
 from venue.state import Collars, Deals, DealTrade, Session
@@ -45,6 +46,7 @@ class Listing:
         self.pegs: dict[int, Order] = {}  # by number, all booked
         self.shown_stops: dict[int, Order] = {}  # by number, those that show in a call
         self.aside: dict[int, Order] = {}  # by number, those that are held back or wait for a counterparty
+        self.owners: Owners | None = None  # during a call in which self-trade prevention has had work to do
 
         self.session = Session(opening_reference=self.limits.reference, ever_traded=instrument.first_day is None)
         self.phase: Phase = "closed"
@@ -125,6 +127,7 @@ class Listing:
     def take_phase(self, phase: Phase) -> None:
         session, orders = self.session, self.orders_allowed
         self.phase = phase
+        self.owners = None
         self.continuous = phase in MATCHING_PHASES
         self.in_call = self.collects(phase)
         self.fixed_price = session.auction_price if phase == "trading_at_last" else None
@@ -190,6 +193,8 @@ class Listing:
         order.place = place
         if place == "book":
             self.side_of(order).add(order, order.book_price)
+            if self.owners is not None:
+                self.owners.add(order, self.side_of(order))
             if order.type == "peg":
                 self.pegs[order.number] = order
             elif order.stop_price is not None:
@@ -210,6 +215,8 @@ class Listing:
             del self.triggered[order.number]
         elif self.aside:
             self.aside.pop(order.number, None)
+        if self.owners is not None:
+            self.owners.remove(order)
         if self.pegs:
             self.pegs.pop(order.number, None)
         if self.shown_stops:

@@ -21,6 +21,7 @@ class Rules:
         self.peak_by_peak = orders.refill == "peak_by_peak"
         self.stops_in_calls = orders.stops_in_calls
         self.has_roles = orders.makers is not None or orders.others is not None or orders.makers_never_self_trade
+        self.holds_remainder = bool(segment.halting.hold_remainder_seconds)
         self.withholds = segment.halting.withholds
         self.follows_limit = segment.halting.reference_follows_limit
         self.has_dynamic = bool(segment.dynamic_collars)

@@ -48,10 +48,7 @@ def activate(listing: Listing, stop: Order) -> None:
 
 
 def _reached(stops: Ladder, makers: Order | None) -> list[Order]:
-    if makers is None:
-        return []
-    levels = stops.levels[stops.position(stops.rank(makers.price)) :]
-    return [order for level in reversed(levels) for order in level.orders()]
+    return [] if makers is None else stops.orders_from(stops.rank(makers.price))
 
 
 def _merged(buys: list[Order], sells: list[Order]) -> list[Order]:

@@ -64,29 +64,39 @@ def _try_out(listing: Listing, every: bool) -> tuple[Result, list[Order]]:
     shown = list(listing.shown_stops.values())
     for stop in shown:
         listing.side_of(stop).remove(stop)
-    waiting = sorted(listing.buy_stops.orders() + listing.sell_stops.orders() + shown, key=_by_activation)
-    joined: list[Order] = []
+    joined: dict[int, Order] = {}
     stand_ins: list[Order] = []
     result = _price(listing)
-    index = 0
-    while result is not None and index < len(waiting):
-        stop = waiting[index]
-        index += 1
+    waiting = [] if result is None else _reached(listing, result[0], shown, joined)
+    while result is not None and waiting:
+        stop = waiting.pop()
         # One that would meet its member's own order is left for the auction's trades to trigger.
-        if reaches(result[0], stop) and not self_trades.crossed_by(listing, stop):
-            stand_in = _stand_in(listing, stop)
-            moved = _price(listing)
-            if every or moved is None or moved[0] != result[0]:
-                joined.append(waiting.pop(index - 1))
-                stand_ins.append(stand_in)
-                result, index = moved, 0
-            else:
-                listing.side_of(stand_in).remove(stand_in)
+        if self_trades.crossed_by(listing, stop):
+            continue
+        stand_in = _stand_in(listing, stop)
+        moved = _price(listing)
+        moves = moved is None or moved[0] != result[0]
+        if every or moves:
+            joined[stop.number] = stop
+            stand_ins.append(stand_in)
+            result = moved
+            if moves and moved is not None:
+                waiting = _reached(listing, moved[0], shown, joined)
+        else:
+            listing.side_of(stand_in).remove(stand_in)
     for stand_in in stand_ins:
         listing.side_of(stand_in).remove(stand_in)
     for stop in shown:
         listing.side_of(stop).add(stop, stop.book_price)
-    return result, joined
+    return result, list(joined.values())
+
+
+def _reached(listing: Listing, price: int, shown: list[Order], joined: dict[int, Order]) -> list[Order]:
+    """The stops that the price reaches and that have not joined, the first to be activated last."""
+    stops = [stop for stop in shown if reaches(price, stop)]
+    for side in (listing.buy_stops, listing.sell_stops):
+        stops += side.orders_from(side.rank(price))
+    return sorted((stop for stop in stops if stop.number not in joined), key=_by_activation, reverse=True)
 
 
 def _show(listing: Listing, stops: list[Order]) -> None:

@@ -23,7 +23,7 @@ def submit(listing: Listing, order: Order, in_use: Order | None) -> Refusal | No
     if order.type == "peg":
         order.peg_limit = order.price
         order.price = None
-    confirmed = _confirmed_by(listing, order) if listing.aside else None
+    confirmed = _confirmed_by(listing, order) if listing.rules.holds_remainder and listing.aside else None
     if in_use is not None and in_use is not confirmed:
         return Refusal("duplicate_order")
     if listing.in_call and listing.phase == "intervention":

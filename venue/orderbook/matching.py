@@ -41,21 +41,12 @@ def follow_up(listing: Listing) -> None:
     """Once the incoming order is done, pegs follow the book and triggered stops enter in turn (§ 29(4), (9))."""
     if listing.pegs:
         pegs.follow(listing)
-    if listing.auction_orders and listing.fixed_price is not None:
-        _kill_filled(listing)
     while listing.triggered and _takes_stops(listing):
         for stop in list(listing.triggered.values()):
             if _takes_stops(listing):
                 _enter_stop(listing, stop)
     if len(listing.tape.recent) >= listing.tape.compact_at:
         compact_tape(listing)
-
-
-def _kill_filled(listing: Listing) -> None:
-    """ATS No. 317(2)(c): a fill-and-kill order that has outlasted its auction ends with its first trade."""
-    for order in sorted(listing.auction_orders.values(), key=by_acceptance):
-        if order.place == "book" and order.remaining < order.quantity:
-            listing.expire(order, "fill_and_kill")
 
 
 def _takes_stops(listing: Listing) -> bool:
@@ -179,7 +170,9 @@ def _take_level(listing: Listing, level: Level, price: int, incoming: Order) -> 
             self_trades.prevent(listing, incoming, resting)
         else:
             _take(listing, incoming, resting, price, resting.shown)
-            if resting.remaining and not resting.shown:
+            if resting.remaining and resting.validity == "fak":  # ATS No. 317(2)(c): it had outlasted its auction
+                listing.expire(resting, "fill_and_kill")
+            elif resting.remaining and not resting.shown:
                 icebergs.append(resting)
         resting = behind
     if not icebergs:

@@ -1,7 +1,8 @@
 """Self-trade prevention. The incoming order's setting decides which of one member's two orders is void."""
 
-from venue.book import Level, Order, by_acceptance
+from venue.book import UNPRICED, Level, Order, by_acceptance
 from venue.listing import Listing
+from venue.owners import Owners
 
 
 def prevent(listing: Listing, incoming: Order, resting: Order) -> None:
@@ -25,26 +26,21 @@ def crossed_by(listing: Listing, incoming: Order) -> list[Order]:
     """The booked orders that this one could trade with and must not, in order of acceptance."""
     if incoming.prevention is None:
         return []
-    side = listing.side_of(incoming)
-    crossed = [
-        resting
-        for resting in listing.floor.accounts[incoming.member].values()
-        if resting.instrument == listing.symbol
-        and resting.place == "book"
-        and resting.is_buy != incoming.is_buy
-        and (resting.price is None or side.rank(incoming.price) >= side.rank(resting.price))
-    ]
-    return sorted(crossed, key=by_acceptance)
+    opposite = listing.asks if incoming.is_buy else listing.bids
+    worst = -UNPRICED if incoming.price is None else opposite.rank(incoming.price)
+    listing.owners = listing.owners or Owners()
+    return sorted(listing.owners.from_rank(incoming.member, not incoming.is_buy, opposite, worst), key=by_acceptance)
 
 
 def reachable(level: Level, incoming: Order) -> tuple[int, bool]:
-    """How much of a level the order can take, and whether it can go on to the next."""
-    orders = level.orders()
-    if incoming.prevention == "cancel_resting":
-        return sum(order.remaining for order in orders if order.member != incoming.member), True
-    ahead = 0
-    for order in orders:
-        if order.member == incoming.member:
-            return ahead, False  # hidden volume would come after it
-        ahead += order.shown
-    return level.total, True
+    """How much of a level the order can take, as far as it needs to know, and whether it can go on to the next."""
+    passes_own = incoming.prevention == "cancel_resting"
+    available = 0
+    order = level.first
+    while order is not None and available < incoming.remaining:
+        if order.member != incoming.member:
+            available += order.remaining if passes_own else order.shown
+        elif not passes_own:
+            return available, False  # hidden volume would come after it
+        order = order.behind
+    return available if passes_own else level.total, True
