@@ -3,6 +3,7 @@
 #   PYTHON=python3.12   the interpreter; the last one used, or else python3
 #   BUILD=compiled      a wheel compiled with mypyc, built again whenever a source file changes (the default)
 #   BUILD=pure          an editable install, which runs the source as it stands
+#   BENCH=hard          another of the scripts in benchmarks/, in place of the comparison with other engines
 #   ARGS=...            passed on to venue demo, pytest or the benchmark
 
 BUILD ?= $(if $(filter 1,$(VENUE_PURE)),pure,compiled)
@@ -38,7 +39,7 @@ lint: .venv-pure/installed .venv-pure/lint.extra
 	.venv-pure/bin/lint-imports
 
 bench: python-for-peers install $(VENV)/bench.extra
-	$(VENV)/bin/python benchmarks $(ARGS)
+	$(VENV)/bin/python benchmarks$(if $(BENCH),/$(BENCH).py) $(ARGS)
 
 # pip hides what a build prints, so the fallback is announced here.
 install: $(VENV)/installed

@@ -13,10 +13,8 @@ from typing import Final, NamedTuple
 import on_liquibook
 import on_matching_engine
 import on_venue
-from measure import Result, Run, Trade, measure
+from measure import Result, Run, Trade, measure, require_compiled
 from workload import COMMANDS_PER_COMMIT, Workload
-
-import venue.machine
 
 BASELINE: Final = "matching-engine"
 
@@ -61,8 +59,7 @@ class Referee:
 
 def main() -> None:
     options = _options()
-    if venue.machine.__file__.endswith(".py"):
-        sys.exit("This build of venue is uncompiled, so its figures would mislead. `make bench` compiles it.")
+    require_compiled()
     workload, referee = Workload(options.commands, options.seed), Referee()
     results: dict[Contest, list[Result]] = {contest: [] for contest in CONTESTS}
     for number in range(1, options.rounds + 1):

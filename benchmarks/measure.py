@@ -2,6 +2,7 @@
 
 import gc
 import resource
+import sys
 import time
 from array import array
 from collections.abc import Callable, Iterable
@@ -13,6 +14,8 @@ from pathlib import Path
 from typing import Final, Self
 
 from workload import Step
+
+import venue.machine
 
 _WARM_UP_COMMANDS: Final = 2_000
 
@@ -57,6 +60,11 @@ def _warm_up_and_run(run: Run, numbers: Iterable[int], folder: Path) -> Result:
     (folder / "warm-up").mkdir(exist_ok=True)
     run(steps[:_WARM_UP_COMMANDS], folder / "warm-up")
     return run(steps, folder)
+
+
+def require_compiled() -> None:
+    if venue.machine.__file__.endswith(".py"):
+        sys.exit("This build of venue is uncompiled, so its figures would mislead. `make bench` compiles it.")
 
 
 def comparable(trades: Iterable[tuple[int, int, int, int]]) -> list[Trade]:

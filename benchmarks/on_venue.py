@@ -27,10 +27,12 @@ _SYMBOL: Final = "ACME"
 _MARKET: Final = f"""
 rulebook = "globalconnect-wats"
 seed = 7
-members = [{", ".join(f'{{ code = "{code}" }}' for code in _MEMBERS)}]
+mic = "DEMO"
+members = [{", ".join(f'{{ code = "{code}", lei = "DEMO00BENCHMARK00019" }}' for code in _MEMBERS)}]
 
 [[instruments]]
 symbol = "{_SYMBOL}"
+isin = "XXACME000004"
 segment = "shares"
 reference_price = "{price_text(REFERENCE_CENTS * _CENT)}"
 liquidity_band = 6
@@ -74,9 +76,7 @@ def replayed(steps: list[Step], folder: Path) -> Result:
 
 
 def whole_run(steps: list[Step], folder: Path) -> Result:
-    commands, market = folder / "commands.jsonl", _market_file(folder)
-    with commands.open("w") as file:
-        file.writelines(map(_line, _rows(steps)))
+    commands, market = write_files(steps, folder)
     with Stopwatch() as watch:
         _program("run", folder / "run", commands, "--market", market)
     return Result(watch, stored_bytes=size_of(folder / "run"))
@@ -88,10 +88,22 @@ def whole_verify(steps: list[Step], folder: Path) -> Result:
     return Result(watch, state=json.loads(output)["state"])
 
 
-def _rows(steps: list[Step]) -> list[_Row]:
+def write_files(steps: list[Step], folder: Path) -> tuple[Path, Path]:
+    """The command file and the market file."""
+    with (folder / "commands.jsonl").open("w") as file:
+        for batch in batched(steps, 100_000):
+            file.writelines(map(_line, _rows(batch)))
+    return folder / "commands.jsonl", _market_file(folder)
+
+
+def member_of(order: int) -> str:
+    return _MEMBERS[order % len(_MEMBERS)]
+
+
+def _rows(steps: Iterable[Step]) -> list[_Row]:
     """Made afresh for each run, so that no id comes with its hash already worked out."""
     return [
-        (kind, at, _MEMBERS[order % len(_MEMBERS)], str(order), "buy" if is_buy else "sell", cents * _CENT, quantity)
+        (kind, at, member_of(order), str(order), "buy" if is_buy else "sell", cents * _CENT, quantity)
         for kind, at, order, is_buy, cents, quantity in steps
     ]
 
