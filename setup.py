@@ -53,10 +53,16 @@ def extensions(scratch: Path) -> list[Extension]:
     # The uncompiled modules import libraries that a build does not have. `make lint` checks those modules.
     options = ["--follow-imports=silent", f"--cache-dir={scratch / 'mypy'}"]
     modules = mypycify(
-        [*options, *hot_modules()], group_name="venue.core", target_dir=str(scratch / "c"), debug_level="0"
+        [*options, *hot_modules()],
+        group_name="venue.core",
+        target_dir=str(scratch / "c"),
+        opt_level="2",
+        debug_level="0",
     )
-    for module in modules:  # a newer compiler's warnings about the generated C are no reason to refuse an install
+    for module in modules:
+        # A newer compiler's warnings about the generated C are no reason to refuse an install.
         module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]
+        module.extra_compile_args.append("-fvisibility=hidden")  # or no function could be inlined in another
     return modules
 
 

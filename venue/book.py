@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from venue import pinned
 from venue.commands import Deal, Origin, Submit
 from venue.terms import OrderType, Place, Prevention, Side, Validity
@@ -19,7 +21,10 @@ LAST_IN_CALL: Final = 1 << 50
 FIRST_IN_CALL: Final = -(1 << 52)
 
 
+@mypyc_attr(acyclic=True)
 class Order:
+    """The collector is spared orders and levels. Their only cycles are a ladder's links, which it undoes itself."""
+
     def __init__(self, number: int, member: str, id: str, instrument: str, side: Side) -> None:
         self.number = number
         self.member = member
@@ -90,6 +95,7 @@ def order_of(command: Submit) -> Order:
     return order
 
 
+@mypyc_attr(acyclic=True)
 class Level:
     """The queue at one price, as a linked list, so that an order leaves from the middle in constant time."""
 
@@ -118,6 +124,10 @@ class Ladder:
         self._asked_rank = UNPRICED
         self._asked_total = 0
         self._asked_shown = 0
+
+    def __del__(self) -> None:
+        for order in self.orders():
+            order.level = order.ahead = order.behind = None
 
     def rank(self, price: int | None) -> int:
         return UNPRICED if price is None else self.signed(price)

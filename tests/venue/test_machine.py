@@ -1,5 +1,7 @@
 """A few commands and their exact events, and what is too large or too long for a scenario."""
 
+import gc
+import sys
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -8,7 +10,7 @@ from driver import Driver
 
 from journal import BadCommand, Sequencer
 from venue import Instrument, Market, Member, Venue, load_rulebook, price
-from venue.commands import Cancel, Clock, ExtendCalendar, Modify, SetUp, Submit
+from venue.commands import Cancel, Clock, ExtendCalendar, Modify, Origin, SetUp, Submit
 from venue.events import (
     Accepted,
     Booked,
@@ -209,3 +211,15 @@ def test_the_largest_orders_are_summed_exactly(tmp_path):
     driver.venue = Venue.restore(driver.venue.snapshot())
     driver.send(Clock(TEN))
     assert driver.records[-2].events[0] == Uncrossed("X", penny, 3 * MAX_QUANTITY - 3)
+
+
+def test_a_venue_that_is_dropped_frees_its_orders():
+    """Compiled, they are hidden from the collector, and linked to each other."""
+    origin = Origin()
+    before = sys.getrefcount(origin)
+    driver = Driver(market())
+    for name in "abc":
+        driver.send(buy(name, 1, HUNDRED, origin=origin))
+    del driver
+    gc.collect()
+    assert sys.getrefcount(origin) == before
