@@ -18,15 +18,14 @@ from cli.terminal import say, warn
 # Each command is a function, named here as MODULE.FUNCTION. Only the one that is asked for is loaded.
 _PANELS: Final = {
     "Start here": "starter_demo.demo starter.init",
-    "Run a day": "run.run convert.convert pricing.price",
-    "Run it live": "serve.serve serve.password serve.send",
-    "See what happened": "views.summary views.status views.book views.trades views.top player.replay viewer.view",
-    "Audit": "views.orders audit.history audit.audit views.notes views.log "
-    "surveillance.alerts surveillance.duties export.export",
-    "Report": "ratios.ratios dealer_views.statistics dealer_views.fees",
-    "Ask why, and what if": "explain.explain reruns.rerun reruns.diff extract.extract rules.rules",
-    "Look after a journal": "custody.verify custody.backup custody.dump custody.rebuild",
-    "Test the venue": "simulate.simulate",
+    "Operators: run a day": "run.run serve.serve serve.password serve.send pricing.price custody.backup "
+    "custody.rebuild",
+    "Operators: see what happened, and what if": "viewer.view player.replay views.summary views.status views.book "
+    "views.trades views.top views.notes dealer_views.statistics dealer_views.fees explain.explain reruns.rerun "
+    "rules.rules",
+    "Regulators": "custody.verify views.orders audit.history audit.audit surveillance.alerts surveillance.duties "
+    "ratios.ratios export.export",
+    "Developers": "views.log reruns.diff extract.extract custody.dump simulate.simulate convert.convert",
 }
 # The collector's usual pace would walk each frame's records many times over, to find nothing.
 _ALLOCATIONS_PER_COLLECTION: Final = 50_000
