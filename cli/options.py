@@ -132,7 +132,7 @@ def moment(journal: Replay, text: str, day: str | None, option: str, day_end: bo
     calendar, zone = journal.calendar, ZoneInfo(journal.market.zone_name)
     try:
         if _TIME_OF_DAY.fullmatch(text):
-            number = calendar.day_at(journal.latest.at) if day is None else _day(day)
+            number = calendar.day_at(journal.outline.at) if day is None else _day(day)
             return read_instant(f"{date_of(number)} {text}", zone)
         if has_time_of_day(text):
             return read_instant(text, zone)
@@ -144,8 +144,8 @@ def moment(journal: Replay, text: str, day: str | None, option: str, day_end: bo
 def _sequence(journal: Replay, text: str, option: str) -> int | None:
     if not _SEQUENCE.fullmatch(text):
         return None
-    if not 1 <= int(text) <= journal.latest.sequence:
-        raise InputError(f"{option} {text}: the journal's records are numbered 1 to {journal.latest.sequence}")
+    if not 1 <= int(text) <= journal.outline.sequence:
+        raise InputError(f"{option} {text}: the journal's records are numbered 1 to {journal.outline.sequence}")
     return int(text)
 
 

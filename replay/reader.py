@@ -4,6 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from typing import Final
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from journal import Damage, Record
 from journal.closing import Closing
@@ -11,12 +15,25 @@ from journal.clues import Clues
 from journal.errors import MISFITS
 from journal.frames import GENESIS, Link, Snapshot
 from journal.store import Store
-from replay.picture import Picture
+from replay.picture import Picture, Status
 from replay.scope import Scope
 from venue import Market
 from venue.calendar import Calendar
+from venue.codec import decoder
 from venue.snapshot import decode_state
 from venue.units import NEVER
+
+
+class Outline(Struct, rename={"at": "now"}):
+    """The first fields of a snapshot."""
+
+    market: Market
+    calendar: Calendar
+    sequence: int
+    at: int
+
+
+_decode_outline: Final = decoder(Outline).decode
 
 
 class Replay(Closing):
@@ -34,18 +51,25 @@ class Replay(Closing):
         self.store.refresh()
         if self.store.head != head:
             vars(self).pop("latest", None)
+            vars(self).pop("outline", None)
 
     @property
     def market(self) -> Market:
-        return self.latest.market
+        return self.outline.market
 
     @property
     def calendar(self) -> Calendar:
-        return self.latest.calendar
+        return self.outline.calendar
 
     @cached_property
     def latest(self) -> Picture:
         return self.state()
+
+    @cached_property
+    def outline(self) -> Outline:
+        """What `latest` says of the market and the time, without the cost of loading every open order."""
+        picture = self._advance(*self.store.seek(_bare_picture) or (Picture(), GENESIS), Scope())
+        return Outline(picture.market, picture.calendar, picture.sequence, picture.at)
 
     def records(self, since: int = 0, until: int = NEVER, sequence: int | None = None) -> Iterator[Record]:
         """The commands from one instant to another, or to a sequence number, each with its events."""
@@ -53,8 +77,10 @@ class Replay(Closing):
 
     def state(self, at: int = NEVER, sequence: int | None = None) -> Picture:
         """The market after the last command at or before an instant, or after a sequence number."""
-        picture, start = self.checkpoint(at, sequence)
-        for record in self._read(start, Scope(until=at, sequence=sequence), None):
+        return self._advance(*self.checkpoint(at, sequence), Scope(until=at, sequence=sequence))
+
+    def _advance(self, picture: Picture, start: Link, scope: Scope) -> Picture:
+        for record in self._read(start, scope, None):
             try:
                 picture.apply(record)
             except MISFITS:
@@ -86,6 +112,14 @@ class Replay(Closing):
                 yield from records
             if header.last_at > until or (scope.sequence is not None and header.last >= last):
                 return
+
+
+def _bare_picture(snapshot: Snapshot) -> tuple[Picture, Link]:
+    outline, picture = _decode_outline(snapshot.state), Picture()
+    snapshot.confirm(outline.sequence, outline.at)
+    picture.market, picture.calendar, picture.sequence, picture.at = astuple(outline)
+    picture.instruments = {each.symbol: Status(each) for each in outline.market.instruments}
+    return picture, snapshot.link
 
 
 def _picture(snapshot: Snapshot) -> tuple[Picture, Link]:

@@ -59,7 +59,7 @@ def _join(journal: Replay, job: Job, parts: list[Part], out: Path) -> Outcome:
         file.write(head.encode())
         append_parts(parts, file)
         file.write(foot.encode())
-    now = max(settings.now, journal.latest.at)
+    now = max(settings.now, journal.outline.at)
     warnings, missing = report_unresolved([each.unresolved for each in written], journal.calendar, now)
     if left_out:
         warnings.append(f"rejected orders for unknown instruments have no ISIN, so only CSV holds them: {left_out:,}")
