@@ -1,5 +1,6 @@
 """What the page may ask. Each answer is made of what `replay` computes, and becomes JSON as it is."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -15,9 +16,11 @@ from replay.projections.orders import orders
 from replay.projections.trades import trades
 from replay.scope import Scope
 from replay.survey import Survey
-from replay.survey.chart import chart, extent
+from replay.survey.chart import alert_marks, chart, extent
+from replay.survey.cursor import counterpart, latest_record, record_at, telling_record
+from replay.survey.differences import Difference
 from replay.survey.glance import first_glance, glance
-from replay.survey.moment import Place, moment, record_at, telling_record
+from replay.survey.moment import Place, moment
 from replay.survey.search import find_trade, search
 from replay.text import safe
 from venue.units import date_of
@@ -61,16 +64,17 @@ class Viewer:
             "share_read": min((each.share_read for each in surveys if not each.stuck), default=1),
             "fault": source.fault or (other and other.fault and f"{_name(other)}: {other.fault}"),
             "verified": replace(checks.verified, result=checks.verified.result and checks.verified.result._asdict()),
-            "first_difference": other and checks.first_difference,
+            "difference": self._difference_to_open(),
             "version": str([runs, [(each.last, each.caught_up) for each in surveys], head]),
         }
 
     def day(self, asked: Asked) -> Answer:
         survey, journal = self._survey(asked), self.source.journal
-        is_read = survey.share_read == 1 or survey.stuck
+        is_read, alerts = survey.share_read == 1 or survey.stuck, self.checks.alerts(survey.day)
         return {
             "glance": glance(survey) if is_read else first_glance(journal.checkpoint(survey.until)[0]),
-            "alerts": self.checks.alerts(survey.day),
+            "alerts": replace(alerts, result=alerts.result and alerts.result[:_PAGE_ROWS]),
+            "alert_counts": Counter(row.instrument for row in alerts.result or ()),
         }
 
     def chart(self, asked: Asked) -> Answer:
@@ -82,9 +86,11 @@ class Viewer:
         window = since or whole[0], until or whole[1]
         if window[0] >= window[1]:
             raise Refusal("The chart would end before it starts; check from and to.")
+        alerts = self.checks.alerts(survey.day).result or []
         return {
             "extent": [survey.seconds(at) for at in whole],
             "chart": chart(survey, symbol, *window),
+            "alerts": alert_marks(survey, [row for row in alerts if row.instrument == symbol], *window),
             "other": other and chart(other, symbol, *window),
         }
 
@@ -93,15 +99,18 @@ class Viewer:
         symbol, other, side = self._symbol(asked, survey), self._other_survey(survey), asked.text("side")
         if side not in (None, "buy", "sell"):
             raise Refusal(f"side={side} is neither buy nor sell.")
-        sequence = self._sequence(asked)
-        at = None if sequence else _instant(survey, asked.time("at"))
-        sequence = sequence or (telling_record(survey, symbol) if at is None else record_at(survey, symbol, at))
+        sequence, at = self._sequence(asked), None
+        if asked.text("at") == "latest":
+            sequence = latest_record(survey, symbol)
+        elif sequence is None:
+            at = _instant(survey, asked.time("at"))
+            sequence = telling_record(survey, symbol) if at is None else record_at(survey, symbol, at)
         place = Place(side, asked.text("price"), asked.text("term")) if side else None
         now = moment(survey, symbol, sequence, at, place)
         if other is None:
             return {"moment": now}
-        at = at or max(self.source.time_of(sequence), survey.since)
-        return {"moment": now, "other": moment(other, symbol, record_at(other, symbol, at), at, place)}
+        theirs = counterpart(survey, other, symbol, sequence) if at is None else record_at(other, symbol, at)
+        return {"moment": now, "other": moment(other, symbol, theirs, at, place)}
 
     def record(self, asked: Asked) -> Answer:
         """Where a record is best looked at."""
@@ -135,6 +144,13 @@ class Viewer:
             first, last = date_of(days.all[0]), date_of(days.all[-1])
             raise Unknown(f"The journal has no day {date_of(day)}; it runs from {first} to {last}.")
         return self.source.survey((days.trading or days.all)[-1] if day is None else day)
+
+    def _difference_to_open(self) -> Difference | None:
+        """The first. One in the setting up has no moment to look at, and gives way to the first to change a fate."""
+        first, whole = self.checks.first_difference.result, self.checks.differences.result
+        if first is None or (first.at and first.instrument):
+            return first
+        return None if whole is None else whole.fateful or first
 
     def _other_survey(self, survey: Survey) -> Survey | None:
         return self._other.survey(survey.day) if self._other and self._other.days.all else None

@@ -1,6 +1,5 @@
 """What takes a whole pass over a journal: verifying it, its alerts, and comparing it with another."""
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from time import monotonic
@@ -23,7 +22,6 @@ from replay.survey.differences import Difference, Differences, difference, diffe
 T = TypeVar("T")
 
 _REST: Final = 10  # a growing journal is checked again after this many times as long as the check took
-_MAX_ALERTS: Final = 500
 
 
 class Check(Struct, Generic[T]):
@@ -35,21 +33,16 @@ class Check(Struct, Generic[T]):
     share_done: float = 0
 
 
-class Alerts(Struct):
-    by_instrument: dict[str, int]
-    rows: list[AlertRow]  # the first of them
-
-
 class Checks:
     def __init__(self, reader: Reader, source: Source, other: Source | None) -> None:
         self._reader, self._source, self._other = reader, source, other
         self.verified = Check[Verified]()
         self.first_difference = Check[Difference]()
         self.differences = Check[Differences]()
-        self._alerts: dict[int, Check[Alerts]] = {}
+        self._alerts: dict[int, Check[list[AlertRow]]] = {}
         self._last_runs: dict[int, tuple[object, float]] = {}  # by check: what it saw, and when it may run again
 
-    def alerts(self, day: int) -> Check[Alerts]:
+    def alerts(self, day: int) -> Check[list[AlertRow]]:
         return self._alerts.setdefault(day, Check())
 
     def run_next(self) -> None:
@@ -91,13 +84,9 @@ class Checks:
     def _paced(self, source: Source) -> Paced:
         return Paced(source.path, self._reader.pause)
 
-    def _watch(self, survey: Survey, _: Progress) -> Alerts:
-        counts, rows = Counter[str](), list[AlertRow]()
+    def _watch(self, survey: Survey, _: Progress) -> list[AlertRow]:
         with self._paced(self._source) as journal:
-            for row in alerts(journal, Scope(survey.since, survey.until)):
-                counts[row.instrument] += 1
-                rows += [row] * (len(rows) < _MAX_ALERTS)
-        return Alerts(dict(counts), rows)
+            return list(alerts(journal, Scope(survey.since, survey.until)))
 
     def _find_first(self, other: Source, progress: Progress) -> Difference | None:
         with self._paced(self._source) as one, self._paced(other) as two:

@@ -45,7 +45,7 @@ class Source(Closing):
     def time_of(self, sequence: int) -> int:
         for survey in self.surveys.values():
             if survey.before < sequence <= survey.last:
-                return survey.times[sequence - survey.before - 1]
+                return survey.time_of(sequence)
         return self.pictures.after(sequence).picture.at
 
     def look_for_more(self) -> None:

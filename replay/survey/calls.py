@@ -49,6 +49,8 @@ def _curves(picture: Picture, symbol: str) -> list[Run]:
     above = [price for price in prices if price >= middle][:_MAX_RUNS][-1] - middle
     tick = limits.ticks.tick_at(middle)
     reach = max(min(below, above) * 2 or max(below, above), _MIN_TICKS * tick)
-    low, high = middle - min(below, reach) - 2 * tick, middle + min(above, reach) + 2 * tick
+    below, above = min(below, reach), min(above, reach)
+    margin = max((below + above) // 10, 2 * tick)
+    low, high = middle - below - margin, middle + above + margin
     runs = (run for run in price_runs(bids, asks, limits) if run.high >= low and run.low <= high)
     return [run._replace(low=max(run.low, low), high=min(run.high, high)) for run in runs]

@@ -1,10 +1,11 @@
 """An instrument's day as lines to draw. Times are seconds of the local day; prices are floats, fit only for that."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Final
 
 from msgspec import Struct
 
+from replay.alerts import AlertRow
 from replay.explain.selection import kind_of
 from replay.projections.rows import Row
 from replay.projections.words import describe_event
@@ -17,6 +18,7 @@ from venue.units import MINUTE_NS, ONE
 BUCKETS: Final = 600  # about one for two pixels
 _BARS: Final = 150
 _POINTS: Final = 100  # buckets for trades that are drawn one by one
+_ALERT_BUCKETS: Final = 100
 _MAX_MARKS: Final = 500
 
 
@@ -36,9 +38,10 @@ class MarkRow(Row):
     at: str
     x: float
     instrument: str
-    kind: str  # the event's tag, or "halt"
+    kind: str  # the event's tag, "halt", or an alert's kind of lead
     phase: str | None
     text: str
+    count: int = 1  # of the alerts that it stands for
 
 
 class Chart(Struct):
@@ -69,20 +72,36 @@ def chart(survey: Survey, symbol: str, since: int, until: int) -> Chart:
     bars = list(tape.volumes.buckets(since, until, _BARS))
     volumes: list[float | None] = [sum(tape.volumes.columns[0][each.start : each.stop]) for _, each in bars]
     top = steps(survey, series.indications, since, known)
+    opened = next((at for at, phase in series.phases if phase != "closed"), since)
+    collared = min(max(since, opened), known), known
     marks = [mark for mark in series.marks if since <= mark.at <= until]
     return Chart(
         (seconds(since), seconds(until)),
         steps(survey, tape.prices, since, min(known, tape.prices.times[-1] if tape.prices.times else 0)),
         Line([seconds(middle) for middle, _ in bars], [volumes]),
         (seconds(until) - seconds(since)) / _BARS,
-        steps(survey, series.collars, since, known),
-        steps(survey, series.dynamic_collars, since, known),
+        steps(survey, series.collars, *collared),
+        steps(survey, series.dynamic_collars, *collared),
         Line(top.x, top.y[:1]),
         _line(survey, tape.cancelled, tape.cancelled.thinned(since, until, _POINTS)),
         _line(survey, tape.aside, tape.aside.thinned(since, until, _POINTS)),
         phases(survey, symbol, since, known),
         [mark_row(survey, symbol, mark) for mark in marks[:_MAX_MARKS]],
     )
+
+
+def alert_marks(survey: Survey, alerts: list[AlertRow], since: int, until: int) -> list[MarkRow]:
+    """Where they are many, the first of each bucket stands for the rest."""
+    timed = [(survey.time_of(row.sequence), row) for row in alerts if survey.before < row.sequence <= survey.last]
+    timed = sorted((pair for pair in timed if since <= pair[0] <= until), key=lambda pair: pair[0])
+    width = (until - since) // _ALERT_BUCKETS + 1
+    groups = [[pair] for pair in timed]
+    if len(timed) > _ALERT_BUCKETS:
+        groups = [list(group) for _, group in groupby(timed, key=lambda pair: (pair[0] - since) // width)]
+    return [
+        MarkRow(row.sequence, row.at, survey.seconds(at), row.instrument, row.lead, None, row.detail, 1 + len(rest))
+        for (at, row), *rest in groups
+    ]
 
 
 def steps(survey: Survey, track: Track, since: int, until: int, buckets: int = BUCKETS) -> Line:

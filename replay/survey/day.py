@@ -81,6 +81,10 @@ class Survey:
         """The local time of day, as a chart's axis has it."""
         return (at + self.calendar.offset_ns(at) - self.day * DAY_NS) / SECOND_NS
 
+    def time_of(self, sequence: int) -> int:
+        """Of one of the records that it has read."""
+        return self.times[sequence - self.before - 1]
+
     def sequence_at(self, at: int) -> int:
         """The last record at or before an instant."""
         place = bisect_right(self.times, at)

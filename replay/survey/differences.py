@@ -16,7 +16,7 @@ from replay.survey.pictures import Pictures, listed
 from venue.calendar import Calendar
 
 _MAX_ORDERS: Final = 500
-_MAX_EVENTS: Final = 12
+_MAX_EVENTS: Final = 4
 
 
 class Telling(Row):

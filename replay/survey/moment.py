@@ -1,7 +1,6 @@
 """One instrument at one moment: its book, a queue, the tape, the command that led there, and the call if in one."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from bisect import bisect_right
 from typing import Final, NamedTuple
 
 from msgspec import Struct
@@ -15,6 +14,7 @@ from replay.projections.trades import TradeRow, trade_row
 from replay.projections.words import describe_event
 from replay.scope import Scope
 from replay.survey.calls import Call, call
+from replay.survey.cursor import Neighbours, neighbours
 from replay.survey.day import Survey
 from replay.survey.glance import change
 from replay.survey.series import Series
@@ -63,7 +63,7 @@ class Moment(Struct):
     command: LogRow
     more_events: int
     call: Call | None
-    neighbours: dict[str, tuple[int | None, int | None]]  # the records before and after, by what is stepped through
+    neighbours: dict[str, Neighbours]
 
 
 def moment(survey: Survey, symbol: str, sequence: int, at: int | None = None, place: Place | None = None) -> Moment:
@@ -91,31 +91,8 @@ def moment(survey: Survey, symbol: str, sequence: int, at: int | None = None, pl
         command=log_row(record, tickets, calendar),
         more_events=more_events,
         call=call(survey, picture, symbol, phase_change.at if phase_change else at, at) if in_call else None,
-        neighbours={
-            "command": _around(series.commands, sequence),
-            "trade": _around(series.tape.sequences, sequence),
-            "mark": _around([mark.sequence for mark in series.marks], sequence),
-        },
+        neighbours=neighbours(series, sequence),
     )
-
-
-def record_at(survey: Survey, symbol: str, at: int) -> int:
-    """The instrument's last record by an instant. Those after it leave the instrument as it was."""
-    sequence = max(survey.sequence_at(at), 1)
-    return sequence if sequence > survey.last else _around(survey.of(symbol).commands, sequence + 1)[0] or sequence
-
-
-def telling_record(survey: Survey, symbol: str) -> int:
-    """Where to look first: the latest, or the last trade's once the close has emptied the book."""
-    series = survey.of(symbol)
-    if series.phases[-1][1] == "closed" and series.tape.sequences:
-        return _around(series.commands, series.tape.sequences[-1])[0] or series.tape.sequences[-1]
-    return series.commands[-1] if series.commands else max(survey.last, 1)
-
-
-def _around(sequences: Sequence[int], sequence: int) -> tuple[int | None, int | None]:
-    before, after = bisect_left(sequences, sequence), bisect_right(sequences, sequence)
-    return sequences[before - 1] if before else None, sequences[after] if after < len(sequences) else None
 
 
 def _queue(picture: Picture, symbol: str, place: Place | None, levels: list[BookRow]) -> Queue | None:

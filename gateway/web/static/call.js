@@ -13,8 +13,8 @@ export class CallCharts {
     this.node = el(
       ".call-charts",
       { hidden: true },
-      panel("curves", [key("line.buy", "Demand"), key("line.sell", "Supply"), this.result], this.curves),
-      panel("path", [key("line.top", "TOP"), key("shade.closed", "TOV"), el("small", "in this call")], this.path),
+      panel("curves", [key("line.buy", "Demand"), key("line.sell", "Supply")], this.curves),
+      panel("path", [key("line.top", "TOP"), key("shade.closed", "TOV"), this.result], this.path),
     );
     this.redraw = latest(() => this.moment?.call && Promise.all([this.#drawCurves(), this.#drawPath()]));
     this.leave = watchLooks(this.node, this.redraw);
@@ -24,7 +24,7 @@ export class CallCharts {
     this.moment = moment;
     this.node.hidden = !moment.call;
     const { top, tov } = moment.status ?? {};
-    fill(this.result, top ? `TOP ${grouped(top)}` : "no TOP", tov && ` × ${grouped(tov)}`);
+    fill(this.result, top ? grouped(top) : "no TOP", tov && ` × ${grouped(tov)}`);
     this.redraw();
   }
 

@@ -7,6 +7,7 @@ import { clock, grouped, sentence, spaced, timeIn, tone } from "./words.js";
 
 const MARGIN = { l: 0, r: 62, t: 22, b: 24, pad: 0 };
 const SHADES = { call: ["warning", 0.13], halt: ["sell", 0.17], late: ["accent", 0.09], closed: ["muted", 0.1] };
+const FLAG_PIXELS = 32;
 const NEAR = 0.5; // collars come into view if they are within this share of the prices' own range
 const present = (values) => values.filter((value) => value !== null);
 
@@ -30,8 +31,7 @@ export class PriceChart {
   }
 
   show(answer, alerts, against) {
-    Object.assign(this, { chart: answer.chart, other: answer.other, window: answer.chart.window, against });
-    this.#drawFlags(alerts);
+    Object.assign(this, { chart: answer.chart, other: answer.other, window: answer.chart.window, alerts, against });
     this.point(this.x);
     return this.redraw();
   }
@@ -94,18 +94,27 @@ export class PriceChart {
     this.hover.hidden = false;
   }
 
-  #drawFlags(alerts) {
-    const flag = (row, kind, label, title) => {
-      const onclick = () => this.actions.jump(row.sequence);
-      return this.#place(el(`button.flag.${kind}`, { title: `${timeIn(row.at)} ${title}`, onclick }, label), row.x);
+  /** Flags that would cover each other become one, which leads to the first. Halts and alerts keep apart. */
+  #drawFlags() {
+    const pixel = (mark) => this.#share(mark.x) * this.surface.clientWidth;
+    const halts = this.chart.marks.filter((mark) => mark.kind === "trades_cancelled" || (mark.phase && tone(mark.phase) === "halt"));
+    const groups = [];
+    for (const mark of [...halts, ...this.alerts].sort((one, other) => one.x - other.x)) {
+      const last = groups.at(-1);
+      if (last && last[0].isAlert === mark.isAlert && pixel(mark) - pixel(last[0]) < FLAG_PIXELS) last.push(mark);
+      else groups.push([mark]);
+    }
+    const flag = (group, place) => {
+      const [first] = group;
+      const name = sentence(first.isAlert ? spaced(first.kind) : (first.phase ?? "cancelled"));
+      const count = group.reduce((sum, mark) => sum + mark.count, 0);
+      const [long, short] = count > 1 ? [`${name} +${count - 1}`, count] : [name, first.isAlert ? "!" : name[0]];
+      const room = (groups[place + 1] ? pixel(groups[place + 1][0]) : this.node.clientWidth) - pixel(first);
+      const title = group.slice(0, 5).map((mark) => `${timeIn(mark.at)} ${mark.text}`).join("\n");
+      const onclick = () => this.actions.jump(first.sequence);
+      return this.#place(el(`button.flag.${first.isAlert ? "call" : "halt"}`, { title, onclick }, room > 6.5 * long.length + 12 ? long : short), first.x);
     };
-    const marks = this.chart.marks.filter((mark) => mark.kind === "trades_cancelled" || (mark.phase && tone(mark.phase) === "halt"));
-    const flags = [...marks, ...alerts].sort((one, other) => one.x - other.x).map((row, place, all) => {
-      const room = (this.#share(all[place + 1]?.x ?? this.window[1]) - this.#share(row.x)) * this.surface.clientWidth;
-      const [kind, sign, name] = row.lead ? ["call", "!", spaced(row.lead)] : row.phase ? ["halt", "‖", row.phase] : ["halt", "✕", "cancelled"];
-      return flag(row, kind, room > 8 * name.length + 10 ? sentence(name) : sign, row.text ?? row.detail);
-    });
-    fill(this.flags, flags);
+    fill(this.flags, groups.map(flag));
   }
 
   #drawLegend(shows) {
@@ -116,6 +125,7 @@ export class PriceChart {
       this.legend,
       key("line", "Price"),
       this.other && key("line.other", against),
+      this.other?.phases.some((each) => tone(each.phase) === "halt") && key("strip", "Its halts"),
       has(chart.top) && key("line.top", "TOP"),
       shows(chart.collars) && key("band", "Collars"),
       shows(chart.dynamic_collars) && key("band.dynamic", "Dynamic"),
@@ -148,12 +158,15 @@ export class PriceChart {
     const range = this.#priceRange();
     const shows = (line) => present(line.y.flat()).some((price) => price >= range[0] && price <= range[1]);
     this.#drawLegend(shows);
+    this.#drawFlags();
     const points = (line, marker) => ({ type: "scatter", mode: "markers", x: line.x, y: line.y[0], marker });
     const traces = [
       ...(shows(chart.collars) ? band(chart.collars, tint("buy", 0.05), { color: tint("buy", 0.8) }) : []),
       ...(shows(chart.dynamic_collars) ? band(chart.dynamic_collars, tint("buy", 0.06), { color: tint("buy", 0.45) }) : []),
       { type: "bar", x: chart.volumes.x, y: chart.volumes.y[0], width: chart.bar_seconds * 0.75, yaxis: "y2", marker: { color: tint("muted", 0.55), line: { width: 0 } } },
       stepLine(chart.top.x, chart.top.y[0], { color: colour("warning"), width: 1.2 }),
+      ...(other && shows(other.collars) ? other.collars.y.map((y) => stepLine(other.collars.x, y, { color: tint("other", 0.5), width: 1, dash: "dash" })) : []),
+      other && stepLine(other.top.x, other.top.y[0], { color: colour("other"), width: 1, dash: "dot" }),
       other && stepLine(other.prices.x, other.prices.y[0], { color: colour("other"), width: 1.4 }),
       stepLine(chart.prices.x, chart.prices.y[0], { color: colour("accent") }, chart.prices.x.length < 20 ? { mode: "lines+markers", marker: { size: 4 } } : {}),
       points(chart.aside, { symbol: "diamond-open", size: 7, color: colour("ink") }),
@@ -162,7 +175,7 @@ export class PriceChart {
     const otherHalts = (other?.phases ?? []).filter((each) => tone(each.phase) === "halt");
     const shapes = [
       ...chart.phases.filter((each) => SHADES[tone(each.phase)]).map((each) => shade(each, tint(...SHADES[tone(each.phase)]), 0)),
-      ...otherHalts.map((each) => shade(each, tint("other", 0.8), 0.98)),
+      ...otherHalts.map((each) => shade(each, tint("other", 0.55), 0.985)),
     ];
     return plot(this.drawing, traces.filter(Boolean), {
       margin: MARGIN,

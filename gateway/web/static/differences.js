@@ -2,14 +2,17 @@
 
 import { el, figure, fill, note, panel, table } from "./dom.js";
 import { ask, leads, link, orderLink } from "./places.js";
-import { dayIn, exactTime, grouped, sentence, spaced, timeIn } from "./words.js";
+import { clock, dayIn, exactTime, grouped, sentence, spaced, timeIn } from "./words.js";
 
+const AROUND_SECONDS = [-900, 2700];
 const FIGURES = ["open", "high", "low", "close", "volume", "turnover", "trades", "halts"];
 
 /** A difference in the setting up has no moment to look at. */
 export function placeOf({ at, instrument, versions }) {
   if (!at || !instrument) return { show: "differences" };
-  return { day: dayIn(at), instrument, at: versions[0]?.sequence ?? exactTime(at) };
+  const seconds = timeIn(at).split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+  const [from, to] = AROUND_SECONDS.map((offset) => clock(seconds + offset, 0));
+  return { day: dayIn(at), instrument, at: versions[0]?.sequence ?? exactTime(at), from, to };
 }
 
 export async function differencesView(progress) {

@@ -6,10 +6,12 @@ import { el, fill, note, panel } from "./dom.js";
 import * as panels from "./panels.js";
 import { address, ask, go, latest, link, remember } from "./places.js";
 import { Transport } from "./transport.js";
-import { change, clock, exactTime, grouped, secondsIn, spaced } from "./words.js";
+import { change, clock, exactTime, grouped, spaced } from "./words.js";
 
 const NARROWEST_SECONDS = 0.01;
 const REMEMBER_MILLISECONDS = 150; // browsers limit how often an address may change
+
+const isFollowing = ({ at }) => !at || at === "latest";
 
 export async function instrumentView(place, progress) {
   const view = new InstrumentView(place, progress);
@@ -18,7 +20,7 @@ export async function instrumentView(place, progress) {
 }
 
 class InstrumentView {
-  // `place` has the cursor as `at`, a record's number or a time; without one, the view follows the journal.
+  // `place` has the cursor as `at`, a record's number, a time or "latest". Without one, the server chooses.
   constructor(place, progress) {
     const { instrument, at, from, to, side, price, term } = place;
     this.place = { day: progress.day, instrument, at, from, to, side, price, term };
@@ -31,7 +33,7 @@ class InstrumentView {
       seek: (x) => this.#move(clock(x), x),
       jump: (sequence) => this.#move(sequence),
       type: (text) => this.#type(text),
-      follow: () => this.#move(null),
+      follow: () => this.#move("latest"),
       step: (kind, direction, isRepeat) => this.#step(kind, direction, isRepeat),
       toggle: () => (this.frame ? this.#pause() : this.#play()),
       zoom: (since, until) => this.#zoom(since, until),
@@ -206,7 +208,7 @@ class InstrumentView {
       node.ariaCurrent = status.instrument === instrument ? "page" : null;
       node.onpointerdown = node.onfocus = () => {
         const { from, to, at } = this.place;
-        node.href = address({ day, instrument: status.instrument, at: at && exactTime(this.answer.moment.at), from, to });
+        node.href = address({ day, instrument: status.instrument, at: isFollowing(this.place) ? at : exactTime(this.answer.moment.at), from, to });
       };
       return node;
     };
@@ -219,8 +221,7 @@ class InstrumentView {
   #drawChart(isCurrent = true) {
     const { chart, extent } = this.lines;
     if (isCurrent) this.window = chart.window;
-    const rows = (this.day.alerts.result?.rows ?? []).filter((row) => row.instrument === this.place.instrument);
-    const alerts = rows.map((row) => ({ ...row, x: secondsIn(row.at) })).filter(({ x }) => x >= chart.window[0] && x <= chart.window[1]);
+    const alerts = this.lines.alerts.map((mark) => ({ ...mark, isAlert: true }));
     const marks = [...chart.marks, ...alerts].sort((one, other) => one.sequence - other.sequence);
     this.#fillPanel("moments", null, panels.moments(marks, this.#toRecord));
     this.#markMoment();
@@ -241,23 +242,24 @@ class InstrumentView {
 
   #drawMoment(isCurrent = true) {
     const { moment, other } = this.answer;
-    const { share_read, against } = this.progress;
+    const { share_read, against, journal } = this.progress;
     const choose = ({ side, price, term }) => {
       this.#change({ side, price, term });
       this.loadMoment();
     };
-    const theirs = (body) => other && el(".theirs", el("h3", el("span.pill.other", against), other.status && spaced(other.status.phase)), body(other));
+    const label = (name, tone, { status }) => el("h3", el(`span.pill.${tone}`, name), status && spaced(status.phase));
+    const theirs = (body) => other && el(".theirs", label(against, "other", other), body(other));
     const when = (row) => el("small", `record ${grouped(row.sequence)} · ${exactTime(row.at)}`);
     if (isCurrent) this.#point(moment.x);
     fill(this.parts.prices, panels.prices(moment));
     this.#fillPanel("ladder", ["Book", el("small", "click a price for its queue")], [el(".ours", panels.ladder(moment, choose)), theirs((each) => panels.ladder(each, choose))]);
     this.#fillPanel("queue", panels.queueTitle(moment), panels.queue(moment));
     this.#fillPanel("tape", null, share_read < 1 && !moment.tape.length ? note("Reading the day…") : panels.tape(moment, this.#toRecord));
-    this.#fillPanel("command", ["Command", when(moment.command)], [el(".ours", panels.command(moment)), theirs(panels.command)]);
-    this.parts.moments.hidden = Boolean(moment.call);
+    this.#fillPanel("command", ["Command", when(moment.command)], [el(".ours", other && label(journal, "late", moment), panels.command(moment)), theirs(panels.command)]);
+    this.parts.moments.hidden = Boolean(moment.call || other);
     this.#markMoment();
     this.call.show(moment);
-    this.transport.show(moment, !this.place.at);
+    this.transport.show(moment, isFollowing(this.place) && !moment.neighbours.command[1]);
     this.node.classList.toggle("compared", Boolean(other));
     this.node.dataset.sequence = moment.sequence;
   }

@@ -16,7 +16,7 @@ const main = document.querySelector("main");
 let view = null;
 let progress = null;
 let visits = 0;
-let awaitsDifference = !location.search; // only a bare address jumps to the first difference
+let awaitsDifference = !location.search; // a bare address jumps to the first difference, unless the page is in use
 
 async function choose(place) {
   if (place.search) return searchView(place);
@@ -92,8 +92,7 @@ let seen = null;
 const poll = latest(async () => {
   const hadDay = progress?.day;
   await askProgress();
-  const first = progress.first_difference?.result;
-  if (awaitsDifference && first) return go(placeOf(first), { replace: true });
+  if (awaitsDifference && progress.difference) return go(placeOf(progress.difference), { replace: true });
   if (!hadDay && progress.day && view) return route();
   if (view && progress.version !== seen) {
     seen = progress.version;
@@ -103,7 +102,7 @@ const poll = latest(async () => {
 
 async function keepPolling() {
   if (!document.hidden) await poll().catch((error) => view?.title === "Not found" || trouble(error.message));
-  const isBusy = progress && (progress.share_read < 1 || !progress.verified.runs);
+  const isBusy = progress && (progress.share_read < 1 || !progress.verified.runs || (awaitsDifference && progress.against));
   setTimeout(keepPolling, POLL_MILLISECONDS[isBusy ? "busy" : "idle"]);
 }
 
@@ -112,6 +111,8 @@ addEventListener("popstate", () => {
   seen = null;
   route();
 });
+
+for (const use of ["pointerdown", "keydown"]) addEventListener(use, () => (awaitsDifference = false));
 
 addEventListener("unhandledrejection", (event) => trouble(event.reason.message));
 

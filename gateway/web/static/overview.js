@@ -5,7 +5,7 @@ import { ask, leads, link, momentOf } from "./places.js";
 import { loadPlotly } from "./plots.js";
 import { change, grouped, phasePill, sentence, spaced, timeIn } from "./words.js";
 
-const SKETCH = { width: 200, height: 32 };
+const SKETCHES = { few: { width: 300, height: 76 }, many: { width: 200, height: 32 } };
 
 export async function overview(progress) {
   const { day } = progress;
@@ -15,9 +15,9 @@ export async function overview(progress) {
   return { title: day, node, refresh, shown: () => void setTimeout(loadPlotly, 500) };
 }
 
-function draw({ glance, alerts }, day) {
+function draw({ glance, alerts, alert_counts }, day) {
   const { totals } = glance;
-  const alertCount = alerts.result && Object.values(alerts.result.by_instrument).reduce((sum, count) => sum + count, 0);
+  const alertCount = alerts.result && Object.values(alert_counts).reduce((sum, count) => sum + count, 0);
   const date = new Date(`${day}T12:00Z`).toLocaleDateString("en-GB", { dateStyle: "full", timeZone: "UTC" });
   const turnover = Object.entries(totals?.turnover ?? { "": null });
   const count = (label, value, classes) => figure(label, value === null || value === undefined ? "…" : grouped(value), value ? classes : "");
@@ -32,7 +32,7 @@ function draw({ glance, alerts }, day) {
       count("Cancelled trades", totals?.cancelled_trades, "sell"),
       count("Alerts", alertCount, "warning"),
     ),
-    el("section.panel.instruments", el(".body", instruments(glance, alerts.result, day))),
+    el("section.panel.instruments", el(".body", instruments(glance, alerts.result && alert_counts, day))),
     el(
       ".pair",
       panel("incidents", "Halts, suspensions and cancelled trades", totals ? incidents(glance.incidents) : note("Reading the day…")),
@@ -50,7 +50,7 @@ function instruments(glance, alerts, day) {
   const columns = [
     ["Instrument", name, "name"],
     ["Phase", (row) => phasePill(row.status.phase)],
-    ["The day", (row) => sketch(row, glance.extent), "sketch"],
+    ["The day", (row) => sketch(row, glance.extent, SKETCHES[glance.instruments.length < 4 ? "few" : "many"]), "sketch"],
     ["Last", (row) => el("b", grouped(row.figures ? row.figures.close : row.status.last_price)), "number"],
     ["Change", (row) => change(row.change), "number"],
     ["Open", (row) => grouped(row.figures ? row.figures.open : row.status.opening_price), "number"],
@@ -60,13 +60,12 @@ function instruments(glance, alerts, day) {
     ["Turnover", turnover, "number"],
     ["Trades", of("trades"), "number"],
     ["Halts", (row) => tally(row.figures?.halts, "halt"), "number"],
-    ["Alerts", (row) => tally(alerts && (alerts.by_instrument[row.status.instrument] ?? 0), "call"), "number"],
+    ["Alerts", (row) => tally(alerts && (Object.hasOwn(alerts, row.status.instrument) ? alerts[row.status.instrument] : 0), "call"), "number"],
   ];
   return table(columns, glance.instruments, leads);
 }
 
-function sketch({ prices, interruptions }, extent) {
-  const { width, height } = SKETCH;
+function sketch({ prices, interruptions }, extent, { width, height }) {
   const picture = svg("svg", { width, height, "aria-hidden": true });
   if (!prices) return picture;
   const [values] = prices.y;
@@ -98,8 +97,8 @@ function alertList({ result, fault }, count) {
   const columns = [
     ["Time", (row) => link(momentOf(row), timeIn(row.at, 8))],
     ["Lead", (row) => el("span.pill.call", sentence(spaced(row.lead)))],
-    ["Detail", (row) => [el("b", row.instrument), " ", row.detail], "prose"],
+    ["Detail", (row) => [el("b", row.instrument), ": ", row.detail], "prose"],
   ];
-  const rest = count - result.rows.length;
-  return [table(columns, result.rows, leads), rest > 0 && note(`And ${grouped(rest)} more; venue alerts lists them all.`)];
+  const rest = count - result.length;
+  return [table(columns, result, leads), rest > 0 && note(`And ${grouped(rest)} more; venue alerts lists them all.`)];
 }

@@ -13,7 +13,8 @@ export function prices({ status, why, change: percent }) {
   const range = (low, high) => `${grouped(low)} – ${grouped(high)}`;
   const cause = why && tone(status.phase) === "halt" && el("small", reasonIn(why, status.instrument));
   return [
-    el(".last", el("b", grouped(status.last_price)), change(percent)),
+    status.last_price && el(".last", el("b", grouped(status.last_price)), change(percent)),
+    !status.last_price && status.top && el(".last", el("b", grouped(status.top)), el("small", "TOP")),
     el(".phase", { title: why ?? "" }, phasePill(status.phase), status.marks && el("span.pill.closed", status.marks), cause),
     status.reference_price && figure("Reference", grouped(status.reference_price)),
     (status.lower_collar || status.upper_collar) && figure("Collars", range(status.lower_collar, status.upper_collar)),
@@ -92,8 +93,11 @@ export function command({ command: row, more_events }) {
 /** The day's phases, auctions, cancellations and alerts. */
 export function moments(marks, toRecord) {
   if (!marks.length) return note("None in this stretch of the day.");
-  const kind = (row) => (row.lead ? el("span.pill.call", sentence(spaced(row.lead))) : row.phase ? phasePill(row.phase) : null);
-  const words = (row) => row.detail ?? (row.phase ? reasonIn(row.text, row.instrument) : row.text.slice(row.instrument.length + 1));
+  const kind = (row) => (row.isAlert ? el("span.pill.call", sentence(spaced(row.kind))) : row.phase ? phasePill(row.phase) : null);
+  const words = (row) => {
+    if (row.isAlert) return [row.text, row.count > 1 && el("small", `and ${grouped(row.count - 1)} more; zoom in`)];
+    return row.phase ? reasonIn(row.text, row.instrument) : row.text.slice(row.instrument.length + 1);
+  };
   const columns = [
     ["Time", (row) => toRecord(row.sequence, timeIn(row.at, 8))],
     ["", (row) => [kind(row), " ", words(row)], "prose"],

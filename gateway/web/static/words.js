@@ -22,8 +22,6 @@ export const exactTime = (iso) => timeIn(iso, 18).replace(/(000){1,2}$/, "");
 
 export const dayIn = (iso) => iso?.slice(0, 10);
 
-export const secondsIn = (iso) => timeIn(iso, 18).split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
-
 /** Seconds of the day as a clock shows them. */
 export function clock(seconds, places = 3) {
   const scale = 10 ** places;
