@@ -4,6 +4,7 @@ import re
 import tomllib
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Final, NamedTuple
 from zoneinfo import ZoneInfo
@@ -75,13 +76,8 @@ def read_changes(journal: Replay, rulebook: str | None, sets: list[str] | None, 
     rulebooks = [chosen] if chosen else [each for each in definitions if isinstance(each, Rulebook)]
     targets = _targets(rulebooks, journal.market)
     assignments = [_assignment(text, targets) for text in sets or ()]
-
-    def edit(definition: Definition) -> Definition:
-        if isinstance(definition, Rulebook):
-            return _edited_rulebook(chosen or definition, assignments)
-        return _edited_fields(definition, assignments)
-
-    changes = Changes(edit, frozenset(_left_out(text, names, journal.market) for text in without or ()))
+    left_out = frozenset(_left_out(text, names, journal.market) for text in without or ())
+    changes = Changes(partial(_edited, chosen, assignments), left_out)  # no closure, as workers are sent it
     for definition in definitions:
         changes.edited(definition)  # for its faults
     return changes
@@ -177,6 +173,12 @@ def _value(text: str) -> Any:
     except (ValueError, RecursionError):
         return text
     return value
+
+
+def _edited(chosen: Rulebook | None, assignments: list[_Assignment], definition: Definition) -> Definition:
+    if isinstance(definition, Rulebook):
+        return _edited_rulebook(chosen or definition, assignments)
+    return _edited_fields(definition, assignments)
 
 
 def _edited_rulebook(rulebook: Rulebook, assignments: list[_Assignment]) -> Rulebook:

@@ -14,7 +14,7 @@ from cli.errors import InputError
 from cli.files.commands import CommandFile
 from cli.files.market import read_market
 from cli.files.writing import write_market
-from cli.options import FormatOption, JournalPath, about
+from cli.options import DaskOption, FormatOption, JobsOption, JournalPath, about
 from cli.output import Format, print_rows
 from cli.terminal import counted, progress, say, warn
 from journal import Damage
@@ -23,6 +23,7 @@ from replay import Divergence, Verified
 from replay import verify as verify_journal
 from replay.copies import SoundPrefix
 from replay.copies import backup as backup_journal
+from replay.progress import Progress
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
 from replay.text import json_line
@@ -46,6 +47,8 @@ def verify(
     head: Annotated[
         str | None, Option(metavar="HASH", help="A head noted earlier, which must still be part of the chain.")
     ] = None,
+    jobs: JobsOption = 1,
+    dask: DaskOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Check the chain, fold every command again, and compare the events."""
@@ -54,7 +57,7 @@ def verify(
     with about(path):
         try:
             with progress("Verifying") as update:
-                verified = verify_journal(path, head, update)
+                verified = _verified(path, head, jobs, dask, update)
         except Divergence as divergence:
             warn(f"{path}: {divergence}", *_both_sides(divergence))
             raise Exit(1) from None
@@ -120,6 +123,16 @@ def new_folder(folder: Path, last: str = _COMMANDS_FILE) -> Iterator[Path]:
     except OSError as error:
         error.filename = error.filename or str(folder)  # a full disk names no file
         raise
+
+
+def _verified(path: Path, head: str | None, jobs: int, dask: str | None, update: Progress) -> Verified:
+    if jobs == 1 and dask is None:
+        return verify_journal(path, head, update)
+    from cli.workers import executing
+    from replay.stretches import verify_in_stretches
+
+    with executing(jobs, dask) as executor:
+        return verify_in_stretches(path, executor, head, update)
 
 
 def _write_dump(prefix: SoundPrefix, folder: Path) -> int:

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from hashlib import file_digest
 from importlib import import_module
 from pathlib import Path
@@ -16,11 +17,22 @@ from typer import Argument, Option
 from cli.custody import new_folder
 from cli.errors import InputError
 from cli.files.faults import suggestion
-from cli.options import ClientOption, DayOption, InstrumentOption, JournalPath, MemberOption, reading, select
+from cli.options import (
+    ClientOption,
+    DaskOption,
+    DayOption,
+    InstrumentOption,
+    JobsOption,
+    JournalPath,
+    MemberOption,
+    WorkerCopyOption,
+    reading,
+    select,
+)
 from cli.terminal import progress, say, warn
 from replay import Replay
-from replay.exports import job as jobs
-from replay.exports.job import ExportError, Job, Kind
+from replay.exports import job as exporting
+from replay.exports.job import ExportError, Job, Kind, PartWriter
 
 # Each kind is the `KIND` of a module in `replay.exports`, which is loaded only when asked for.
 _KINDS: Final = {
@@ -49,19 +61,22 @@ def export(
     market: Annotated[
         Path | None, Option(metavar="FILE", help="A market file with the MIC, LEIs or ISINs that the journal lacks.")
     ] = None,
+    jobs: JobsOption = 1,
+    dask: DaskOption = None,
+    worker_copy: WorkerCopyOption = None,
 ) -> None:
     """Write files for regulators and analysts, with the journal head and the records that they came from."""
     kind = _kind(name)
-    with reading(path) as journal:
+    with _part_writer(path, jobs, dask, worker_copy) as write, reading(path) as journal:
         _require_apart(out, path, long_codes, market)
         scope = select(journal, None, day, instrument, member, client)
-        job = Job(scope, jobs.provenance(journal, scope), out.suffix.lower())
+        job = Job(scope, exporting.provenance(journal, scope), out.suffix.lower())
         job = _with_files(job, journal, name, long_codes, encoding, market)
         narrowing = {"day": day, "instrument": instrument, "member": member, "client": client}
         stated = {"export": name, **job.provenance._asdict(), **narrowing}
         try:
             with (_folder if kind.is_folder else _file)(out, stated) as staged, progress("Exporting") as update:
-                outcome = jobs.export(journal, kind, job, staged, update)
+                outcome = exporting.export(journal, kind, job, staged, update, write)
                 stated |= outcome.facts
         except ExportError as error:
             raise InputError(*error.args) from None
@@ -77,6 +92,18 @@ def _kind(name: str) -> Kind:
     except ModuleNotFoundError as error:  # a kind that needs a heavy library has an extra of its own name
         raise InputError(f"this export needs {error.name}; install it with: pip install 'venue[{name}]'") from None
     return kind
+
+
+@contextmanager
+def _part_writer(path: Path, jobs: int, dask: str | None, copy: Path | None) -> Iterator[PartWriter]:
+    if (jobs, dask, copy) == (1, None, None):
+        yield exporting.write_parts
+        return
+    from cli.workers import readers_of
+    from replay.exports.sharing import write_parts_by
+
+    with readers_of(path, jobs, dask, copy) as readers:
+        yield partial(write_parts_by, readers)
 
 
 def _with_files(

@@ -40,6 +40,14 @@ MemberOption = Annotated[str | None, Option("--member", metavar="CODE", help="On
 ClientOption = Annotated[
     str | None, Option("--client", metavar="CODE", help="Only orders for the client with this short code.")
 ]
+JobsOption = Annotated[int, Option("--jobs", metavar="N", min=1, max=256, help="Processes to run at once.")]
+DaskOption = Annotated[
+    str | None, Option("--dask", metavar="ADDRESS", help="Share the days among this Dask scheduler's workers.")
+]
+WorkerCopyOption = Annotated[
+    Path | None,
+    Option("--worker-copy", metavar="FOLDER", help="Where Dask workers have the journal, if at another path."),
+]
 
 _SEQUENCE: Final = re.compile(r"[0-9]{1,19}")
 _TIME_OF_DAY: Final = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?")

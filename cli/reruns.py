@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from cli.changes import RulebookOption, SetOption, WithoutOption, read_changes, require_fit
 from cli.errors import InputError
-from cli.options import FormatOption, JournalPath, about, reading, select
+from cli.options import DaskOption, FormatOption, JobsOption, JournalPath, WorkerCopyOption, about, reading, select
 from cli.output import Format, print_rows
 from cli.rerun_report import Report
 from cli.terminal import progress, say, warn
@@ -26,11 +26,32 @@ def rerun(
     sets: SetOption = None,
     without: WithoutOption = None,
     day: Annotated[str | None, Option(metavar="DATE", help="Only this day, from its recorded opening state.")] = None,
+    each_day: Annotated[
+        bool, Option("--each-day", help="Every day from its recorded opening state, so that workers can share them.")
+    ] = False,
     into: Annotated[Path | None, Option(metavar="NEW", help="Keep the result as a new journal.")] = None,
     everything: Everything = False,
+    jobs: JobsOption = 1,
+    dask: DaskOption = None,
+    worker_copy: WorkerCopyOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Fold the commands again, changed as asked, and show what comes out differently."""
+    if each_day:
+        from cli.rerun_days import Asked, rerun_each_day
+        from cli.workers import readers_of
+
+        if day is not None:
+            raise InputError("--day and --each-day: give one of them")
+        if into is not None:
+            raise InputError("--into: with --each-day no day leads to the next, so the days make no one journal")
+        with readers_of(path, jobs, dask, worker_copy) as readers, reading(path) as journal:
+            changes = read_changes(journal, rulebook, sets, without)
+            asked = Asked(str(path), changes, described(rulebook, sets, without), everything, form)
+            rerun_each_day(journal, asked, readers)
+        return
+    if (jobs, dask, worker_copy) != (1, None, None):
+        warn("this rerun is one unbroken fold, so it uses no workers; --each-day makes the days independent")
     if into is not None:
         require_vacant(into)
         require_outside(into, path)

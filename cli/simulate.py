@@ -11,6 +11,7 @@ from typer import Exit, Option
 from cli.custody import new_folder
 from cli.errors import InputError
 from cli.files.writing import write_market
+from cli.options import JobsOption
 from cli.rules import named_rulebook
 from cli.terminal import command_line, counted, progress, say, warn
 from replay.projections.fields import command_fields
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from replay.simulation import Failure, Report
 
 _MAX_SEED: Final = 2**62  # the seeds that follow it must fit a market's too
-_MAX_JOBS: Final = 256
 _LOG_SECONDS: Final = 30
 _LINE_WIDTH: Final = 100
 
@@ -34,7 +34,7 @@ def simulate(
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, max=_MAX_SEED, help="The first seed. Each is one market.")] = 1,
     commands: Annotated[int, Option(metavar="N", min=1, help="How many to send, over all the seeds.")] = 100_000,
-    jobs: Annotated[int, Option(metavar="N", min=1, max=_MAX_JOBS, help="Processes to run at once.")] = 1,
+    jobs: JobsOption = 1,
     save: Annotated[
         Path | None, Option(metavar="FOLDER", help="On a failure, write its market and commands to this new folder.")
     ] = None,
@@ -70,6 +70,7 @@ def _tradable(name: str) -> Rulebook:
 
 
 def _run(rulebooks: list[Rulebook], seed: int, commands: int, jobs: int) -> "Report":
+    from cli.workers import executing
     from replay import simulation
 
     logged_at = monotonic()
@@ -81,8 +82,8 @@ def _run(rulebooks: list[Rulebook], seed: int, commands: int, jobs: int) -> "Rep
             logged_at = monotonic()
             warn(f"{report.sent:,} of {commands:,} commands held, up to seed {report.last.seed}")
 
-    with progress("Simulating") as update:
-        return simulation.simulate(rulebooks, seed, commands, jobs, on_seed)
+    with executing(jobs) as executor, progress("Simulating") as update:
+        return simulation.simulate(rulebooks, seed, commands, executor, on_seed)
 
 
 def _summary(report: "Report", names: list[str]) -> list[str]:

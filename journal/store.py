@@ -92,6 +92,15 @@ class Store(Closing):
         self.head = head
         self._has_strays = last_key > frame_key(head.sequence)
 
+    def rewind(self, head: Link) -> None:
+        """Show the journal as it stood at a head that it has or once had."""
+        header = self._unchecked_header(head.sequence)
+        if head.sequence > self.head.sequence:
+            raise JournalError(f"ends at record {self.head.sequence}, before the head expected at {head.sequence}")
+        if header is None or header.link != head:
+            raise JournalError(f"does not have the head {head.hash.hex()} at record {head.sequence}")
+        self.head = head
+
     def frames(self, after: Link = GENESIS) -> Iterator[Frame]:
         """The frames from `after` to the head, each checked against its hash and against the one before."""
         head, has_strays = self.head, self._has_strays

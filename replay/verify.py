@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from journal import Damage
+from journal.clues import Listed
 from journal.deriving import Derived
 from journal.frames import NO_SOURCE, Header, Link
 from journal.packing import Packer
@@ -28,17 +29,13 @@ class Verified(NamedTuple):
 
 def verify(path: str | PathLike[str], head: str | None = None, progress: Progress = no_progress) -> Verified:
     """Raises `Damage` at the first thing that is wrong. `head`, noted earlier, must still be on the chain."""
-    with _opened(Path(path)) as store:
-        venue, derived, noted_at = Venue(), _Derived(store), None
+    with opened(Path(path)) as store:
+        venue, checks = Venue(), Checks(store, head)
         for header, frame in _fold(store, venue, progress):
-            link = header.link
-            if head is not None and link.hash.hex() == head.lower():
-                noted_at = link.sequence
-            derived.check(venue, link, frame)
-        if head is not None and noted_at is None:
-            raise Damage(f"the head {head} is not on its chain: it was cut short or rewritten, or is another journal")
-        derived.finish()
-        return Verified(venue.sequence, store.head.hash.hex(), venue.digest(), noted_at)
+            checks.frame(header.link, frame.listed())
+            if stored := checks.snapshots_at(header.link):
+                checks.state(stored, venue.snapshot())
+        return checks.finish(venue.digest())
 
 
 def rebuild(path: str | PathLike[str], progress: Progress = no_progress) -> int:
@@ -58,38 +55,52 @@ def rebuild(path: str | PathLike[str], progress: Progress = no_progress) -> int:
         return snapshots
 
 
-class _Derived:
-    """Holds each snapshot and page of the index against the fold, as that reaches it."""
+class Checks:
+    """Holds the noted head, each snapshot and each page of the index against the fold, as that reaches them."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, head: str | None) -> None:
         self._store = store
+        self._head = head
+        self._noted_at: int | None = None
         self._snapshots = {key: sequence_in(key) for key in store.snapshot_keys()}
         self._latest = store.snapshot(LATEST_SNAPSHOT)
         self._listed = ((page.link, each) for page, listed in store.pages() for each in listed)
         self._next = next(self._listed, None)
 
-    def check(self, venue: Venue, link: Link, frame: Packer) -> None:
-        store, key = self._store, snapshot_key(link.sequence)
-        if self._snapshots.pop(key, None) and (snapshot := store.snapshot(key)) and snapshot.state != venue.snapshot():
-            store.passed_over.add(key)
-        if self._latest and self._latest.link == link and self._latest.state != venue.snapshot():
-            store.passed_over.add(LATEST_SNAPSHOT)
+    def frame(self, link: Link, listed: Listed) -> None:
+        if self._head is not None and link.hash.hex() == self._head.lower():
+            self._noted_at = link.sequence
         while self._next is not None and self._next[1].last <= link.sequence:
-            if self._next[1] != frame.listed():
-                store.passed_over.add(page_key(self._next[0].sequence))
+            if self._next[1] != listed:
+                self._store.passed_over.add(page_key(self._next[0].sequence))
             self._next = next(self._listed, None)
 
-    def finish(self) -> None:
-        store = self._store
+    def snapshots_at(self, link: Link) -> dict[bytes, bytes]:
+        """The states that are stored for the end of a frame, by key. Each frame is asked about once."""
+        key, stored = snapshot_key(link.sequence), {}
+        if self._snapshots.pop(key, None) and (snapshot := self._store.snapshot(key)):
+            stored[key] = snapshot.state
+        if self._latest and self._latest.link == link:
+            stored[LATEST_SNAPSHOT] = self._latest.state
+        return stored
+
+    def state(self, stored: dict[bytes, bytes], folded: bytes) -> None:
+        self._store.passed_over.update(key for key, state in stored.items() if state != folded)
+
+    def finish(self, digest: str) -> Verified:
+        store, head = self._store, self._head
+        if head is not None and self._noted_at is None:
+            raise Damage(f"the head {head} is not on its chain: it was cut short or rewritten, or is another journal")
         for key in self._snapshots:  # those that name no frame
             store.snapshot(key)
         if store.passed_over:
             names = ", ".join(map(_name, sorted(store.passed_over)))
             what = "a snapshot" if min(store.passed_over) < FORMAT_KEY else "the index"
             raise Damage(f"the records are sound, but {what} is damaged ({names}); venue rebuild makes it anew")
+        return Verified(store.head.sequence, store.head.hash.hex(), digest, self._noted_at)
 
 
-def _opened(folder: Path) -> Store:
+def opened(folder: Path) -> Store:
     """Where the file is too damaged to open, its bytes still tell which record is the first in doubt."""
     try:
         return Store(folder)

@@ -4,7 +4,8 @@ A part depends on no other part, and its job and result can be pickled, so parts
 """
 
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -80,15 +81,26 @@ def days(journal: Replay, scope: Scope) -> list[Scope]:
     return [scope._replace(since=since, until=following - 1) for since, following in pairwise(cuts)]
 
 
-def export(journal: Replay, kind: Kind, job: Job, out: Path, progress: Progress = no_progress) -> Outcome:
+def write_parts(journal: Replay, kind: Kind, jobs: list[Job], folder: Path) -> Generator[Part, None, None]:
+    for index, job in enumerate(jobs):
+        path = folder / str(index)
+        yield Part(path, kind.write_part(journal, job, path))
+
+
+PartWriter = Callable[[Replay, Kind, list[Job], Path], Generator[Part, None, None]]
+
+
+def export(
+    journal: Replay, kind: Kind, job: Job, out: Path, progress: Progress = no_progress, write: PartWriter = write_parts
+) -> Outcome:
     """`out` is an empty folder or the name of a new file, in a place that the caller clears if this fails."""
-    scopes = days(journal, job.scope)
+    jobs = [job._replace(scope=scope) for scope in days(journal, job.scope)]
     with TemporaryDirectory(prefix=".parts", dir=out if kind.is_folder else out.parent) as folder:
         parts = []
-        for index, scope in enumerate(scopes):
-            path = Path(folder, str(index))
-            parts.append(Part(path, kind.write_part(journal, job._replace(scope=scope), path)))
-            progress((index + 1) / len(scopes))
+        with closing(write(journal, kind, jobs, Path(folder))) as written:
+            for part in written:
+                parts.append(part)
+                progress(len(parts) / len(jobs))
         return kind.join(journal, job, parts, out)
 
 

@@ -30,8 +30,7 @@ class Opening(NamedTuple):
         return Venue() if self.state is None else Venue.restore(self.state)
 
 
-def opening_of(journal: Replay, day: int, changes: Changes) -> Opening:
-    starts = _day_starts(journal)
+def opening_of(journal: Replay, starts: dict[int, int], day: int, changes: Changes) -> Opening:
     if day not in starts:
         days = f"; its days run from {date_of(min(starts))} to {date_of(max(starts))}" if starts else ""
         raise JournalError(f"has no trading day {date_of(day)}{days}")
@@ -51,7 +50,8 @@ def opening_of(journal: Replay, day: int, changes: Changes) -> Opening:
     )
 
 
-def _day_starts(journal: Replay) -> dict[int, int]:
+def day_starts(journal: Replay) -> dict[int, int]:
+    """Each trading day, with the record that starts it."""
     records = journal.search(Scope(), Clues.to(DayStarted))
     return {event.day: record.sequence for record in records for event in record.events if type(event) is DayStarted}
 

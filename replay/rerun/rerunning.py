@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 from journal import JournalError, Receipt, Record, Sequencer
 from replay.picture import Picture
@@ -14,7 +14,7 @@ from replay.rerun.changes import Changes
 from replay.rerun.comparison import Comparison, compare
 from replay.rerun.folding import Folded, commands_behind, fold
 from replay.rerun.numbering import NamedNumbers
-from replay.rerun.opening import Opening, opening_of
+from replay.rerun.opening import Opening, day_starts, opening_of
 from replay.rerun.sides import Version
 from replay.scope import EVERYTHING, Scope
 from venue.commands import Clock, SetUp, Timer
@@ -24,13 +24,26 @@ _FIRST_PASS: Final = 0.2  # the share of the work that finding the cancelled tra
 _PROGRESS_RECORDS: Final = 2_000
 
 
+class Groundwork(NamedTuple):
+    """What a rerun has to know of the whole journal. The reruns of its days can share it."""
+
+    days: dict[int, int]
+    numbers: NamedNumbers
+
+    @classmethod
+    def of(cls, journal: Replay) -> "Groundwork":
+        return cls(day_starts(journal), NamedNumbers(journal))
+
+
 class Rerun:
-    def __init__(self, journal: Replay, changes: Changes, day: int | None = None) -> None:
+    def __init__(
+        self, journal: Replay, changes: Changes, day: int | None = None, known: Groundwork | None = None
+    ) -> None:
+        days, self.numbers = known or Groundwork.of(journal)
         self._journal = journal
         self._changes = changes
-        self._opening = Opening() if day is None else opening_of(journal, day, changes)
+        self._opening = Opening() if day is None else opening_of(journal, days, day, changes)
         self._scope = Scope(self._opening.at, NEVER if day is None else journal.calendar.day_end(day))
-        self.numbers = NamedNumbers(journal)
 
     def compare(self, progress: Progress = no_progress) -> Comparison:
         # An order's fate counts only the trades that stand, so a first pass finds those that will not.

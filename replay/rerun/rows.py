@@ -31,6 +31,10 @@ class ChangeRow(Row):
     parted_at: str | None  # when its two lives parted
 
 
+class DayChangeRow(ChangeRow):
+    day: str  # that was rerun; an order that outlives a day can have a row in each
+
+
 def change_row(pair: Pair, calendar: Calendar) -> ChangeRow:
     was, now = pair.fates
     fate, parting = was or now, pair.parting

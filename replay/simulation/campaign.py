@@ -1,18 +1,14 @@
 """Many seeds in a row, on one core or several. The result is the same either way."""
 
-import signal
-from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from hashlib import sha256
-from multiprocessing import get_context
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
+from replay.executors import Executor
 from replay.simulation.run import Outcome, Run, length_of
 from venue.rulebooks.schema import Rulebook
-
-_QUEUED_A_JOB: Final = 4  # enough that a long seed keeps no core idle
 
 
 class Report(NamedTuple):
@@ -33,14 +29,14 @@ def simulate(
     rulebooks: Sequence[Rulebook],
     first_seed: int,
     commands: int,
-    jobs: int = 1,
+    executor: Executor | None = None,
     on_seed: Callable[[Report], None] = lambda _: None,
 ) -> Report:
     """Run seed after seed until `commands`, at least one, have been sent or an invariant breaks."""
     tasks = _plan(rulebooks, first_seed, commands)
     reached: Counter[tuple[str, str]] = Counter()
     digest, sent = sha256(), 0
-    with closing(_in_parallel(tasks, jobs) if jobs > 1 else (_play(task) for task in tasks)) as outcomes:
+    with closing((executor or Executor()).map(_play, tasks)) as outcomes:
         for seeds, outcome in enumerate(outcomes, start=1):
             sent += outcome.sent
             reached.update(outcome.reached)
@@ -70,18 +66,3 @@ def _play(task: _Task) -> Outcome:
     except Exception as error:  # a fault of the simulator's own
         error.add_note(f"in seed {task.seed} of {task.rulebook.name}")
         raise
-
-
-def _in_parallel(tasks: Iterator[_Task], jobs: int) -> Generator[Outcome, None, None]:
-    """In order of seed. Ctrl-C is left to this process, which lets the workers finish the seeds that they are on."""
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN))
-    queue: deque[Future[Outcome]] = deque()
-    try:
-        for task in tasks:
-            queue.append(pool.submit(_play, task))
-            if len(queue) > jobs * _QUEUED_A_JOB:
-                yield queue.popleft().result()
-        while queue:
-            yield queue.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -1,4 +1,4 @@
-"""What `verify` finds in a journal that was damaged or forged, and what `rebuild` mends."""
+"""What `verify` finds in a journal that was damaged or forged, alone or with workers, and what `rebuild` mends."""
 
 import pytest
 from journals import (
@@ -12,16 +12,20 @@ from journals import (
     last_record,
     make,
     market,
+    page_keys,
     sealed,
     snapshot_keys,
     three_days,
 )
 from msgspec.structs import replace
+from workers import Pickling
 
 from journal import Damage, Sequencer
 from journal.frames import HEADER_SIZE, Link, pack_snapshot, read_header, unpack_snapshot, unseal
 from journal.store import HEAD_KEY, LATEST_SNAPSHOT, frame_key, head_value
-from replay import Divergence, Replay, verify
+from replay import Divergence, Replay
+from replay import verify as verify_alone
+from replay.stretches import verify_in_stretches
 from replay.verify import rebuild
 from venue import Venue
 from venue.commands import Clock, Submit
@@ -34,10 +38,19 @@ def path(tmp_path):
     return tmp_path / "journal"
 
 
-def damage(path, **options):
-    with pytest.raises(Damage) as caught:
-        verify(path, **options)
-    return caught.value
+def verify(path, head=None):
+    verified = verify_alone(path, head)
+    assert verify_in_stretches(path, Pickling(), head) == verified
+    return verified
+
+
+def damage(path, head=None):
+    with pytest.raises(Damage) as alone:
+        verify_alone(path, head)
+    with pytest.raises(Damage) as shared:
+        verify_in_stretches(path, Pickling(), head)
+    assert (repr(shared.value), shared.value.sequence) == (repr(alone.value), alone.value.sequence)
+    return alone.value
 
 
 def first_of(entries, index):
@@ -249,6 +262,43 @@ def test_a_snapshot_that_tells_a_plausible_lie_is_found_by_verify(path):
     assert "(the latest)" in str(damage(path))
     rebuild(path)
     assert books(path) == expected
+
+
+def test_a_forged_opening_state_does_not_put_the_days_records_in_doubt(path):
+    with contents(path) as entries:
+        key = snapshot_keys(entries)[1]
+        state = unpack_snapshot(entries[key]).state
+        entries[key] = with_state(entries[key], state.replace(b"\xa3buy", b"\xa4sell", 1))
+    found = str(damage(path))
+    assert found.startswith(f"the records are sound, but a snapshot is damaged (after record {last_record(key)});")
+
+
+def test_a_forged_day_is_named_though_its_opening_state_was_forged_to_fit(path, tmp_path):
+    """The last day is sound in itself, as it comes from a journal whose first day was another."""
+    days = [flow(60, MONDAY + day * DAY, seed=day) for day in range(3)]
+    make(tmp_path / "other", [replace(days[0][0], quantity=1_000), *days[0][1:]], *days[1:])
+    with contents(tmp_path / "other") as other:
+        opening = snapshot_keys(other)[2]
+        last_day = unseal(other[frame_keys(other)[-1]], 0)
+    with contents(path) as entries:
+        before = unpack_snapshot(entries[opening]).link
+        entries[opening] = with_state(entries[opening], unpack_snapshot(other[opening]).state)
+        head, entries[frame_keys(entries)[-1]] = sealed(before, last_day.commands(), last_day.events(), bytes(32))
+        entries[HEAD_KEY] = head_value(head)
+    found = damage(path)
+    assert isinstance(found, Divergence)
+    assert found.sequence > before.sequence
+
+
+def test_a_forged_page_of_the_index_is_named_and_a_missing_one_is_no_damage(path):
+    sound = verify(path)
+    with contents(path) as entries:
+        key = page_keys(entries)[3]
+        entries[key] = with_state(entries[key], unpack_snapshot(entries[key]).state.replace(b"o1-7", b"o1-x"))
+    assert f"the index is damaged (the page up to record {last_record(key)})" in str(damage(path))
+    with contents(path) as entries:
+        del entries[key]
+    assert verify(path) == sound
 
 
 @pytest.mark.parametrize("offset", [0, 5, 11, -1])
