@@ -2,8 +2,10 @@
 
 import sys
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from select import select as wait_for
 from typing import TYPE_CHECKING, Annotated, Final
 
 from typer import Argument, Option
@@ -211,14 +213,17 @@ def _tls(certificate: Path | None, key: Path | None) -> "SSLContext | None":
 
 
 def _listener(host: str, port: int) -> "socket":
-    import os
+    """Bound now, so that a port in use changes nothing. It takes connections only once the venue is ready."""
     import socket
 
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
     except (OSError, TypeError) as error:
-        number = getattr(error, "errno", None) or 0
-        raise InputError(f"cannot listen on {host}:{port}: {os.strerror(number) if number > 0 else error}") from None
+        listener.close()
+        raise InputError(f"cannot listen on {host}:{port}: {getattr(error, 'strerror', error)}") from None
+    return listener
 
 
 def _announce(line: str) -> None:
@@ -227,4 +232,7 @@ def _announce(line: str) -> None:
 
 
 def _log(line: str) -> None:
-    warn(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {line}")
+    """A line is dropped sooner than let a full pipe or disk hold up the market."""
+    with suppress(OSError):
+        if wait_for([], [sys.stderr], [], 0)[1]:
+            warn(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {line}")

@@ -1,5 +1,6 @@
 """Application messages: each becomes commands, or is answered at once if it asks a question or can become none."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import Final
 
@@ -24,6 +25,7 @@ _CHANGES: Final = frozenset("DFGqsS")  # the types that must not be acted on twi
 _ONE_INSTRUMENT: Final = "1"
 _ALL_ORDERS: Final = "7"
 _ALL_QUOTES: Final = "4"
+_REFUSALS_REMEMBERED: Final = 1_000
 
 
 class Desk:
@@ -33,6 +35,7 @@ class Desk:
         self._clock, self._now, self._enter = clock, now, enter
         self._last_id = 0
         self._arrivals: dict[str, int] = {}  # by member, the journal's last record when it logged on
+        self._refused: dict[str, deque[str]] = {}  # by member, ids since then that no record holds
         self._handlers: dict[str, Callable[[Session, Message], None]] = {
             "D": self._submit,
             "F": self._amend,
@@ -49,21 +52,25 @@ class Desk:
 
     def greet(self, member: str) -> None:
         self._arrivals[member] = self._picture.sequence
+        self._refused[member] = deque(maxlen=_REFUSALS_REMEMBERED)
 
     def act(self, session: Session, message: Message) -> None:
         handler = self._handlers.get(message.type)
-        may_repeat = message.get(tags.POSS_DUP_FLAG) == "Y" or message.get(tags.POSS_RESEND) == "Y"
         if handler is None:
             session.reject_business(message, _UNSUPPORTED_MESSAGE_TYPE, "Unsupported message type")
-        elif not (may_repeat and message.type in _CHANGES and self._answer_repeat(session, message)):
+        else:
             handler(session, message)
 
-    def cancel_on_disconnect(self, member: str) -> None:
+    def cancel_on_disconnect(self, member: str, at: int) -> None:
         for order in self._open_orders(member):
-            self._enter(Cancel(self._now(), member, order.id, cause="disconnection"))
+            if order.leaves:
+                self._enter(Cancel(at, member, order.id, cause="disconnection"))
 
-    def _answer_repeat(self, session: Session, message: Message) -> bool:
+    def answer_repeat(self, session: Session, message: Message) -> bool:
         """Whether the journal has this request. A kill between the two commits leaves only its id to tell by."""
+        may_repeat = message.get(tags.POSS_DUP_FLAG) == "Y" or message.get(tags.POSS_RESEND) == "Y"
+        if not may_repeat or message.type not in _CHANGES:
+            return False
         tag = tags.QUOTE_ID if message.type == "S" else tags.CL_ORD_ID
         try:
             ids = [name(part, tag) for part in message.entries(tags.NO_SIDES) or [message]]
@@ -77,7 +84,7 @@ class Desk:
                 session.outbox.report("8", execution_report(order, "0", "I", self._now()))
         if uses and message.type == "q":
             self._report_mass_cancel(session, message, message[tags.MASS_CANCEL_REQUEST_TYPE], "")
-        return bool(uses)
+        return bool(uses) or (message.get(tags.POSS_RESEND) == "Y" and ids[0] in self._refused[session.member])
 
     def _submit(self, session: Session, message: Message) -> None:
         try:
@@ -229,7 +236,10 @@ class Desk:
         return symbol
 
     def _refuse(self, session: Session, message: Message, leg: Fields, unfit: Unfit, execution: str = "") -> None:
-        execution = execution or f"17={self._new_id()}\x01150=8\x01"
+        if not execution:
+            execution = f"17={self._new_id()}\x01150=8\x01"
+            if len(id := leg.get(tags.CL_ORD_ID) or "") <= MAX_NAME_LENGTH:
+                self._refused[session.member].append(id)
         session.outbox.report(
             "8",
             f"37=NONE\x01{optional(11, leg.get(tags.CL_ORD_ID))}{execution}39=8\x01{_echo(message)}"

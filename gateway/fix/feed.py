@@ -5,18 +5,19 @@ kept for resending, and a subscription ends with its connection.
 """
 
 from dataclasses import dataclass, field
-from typing import Final
+from typing import Final, NamedTuple
 
 from gateway.fix import tags
 from gateway.fix.instruments import Instruments
 from gateway.fix.message import Fields, Message
+from gateway.fix.reports import Unmade
 from gateway.fix.session import Session
 from gateway.fix.wire import decimal, optional, plain, time_text
 from journal import Record
 from replay.picture import Level, Picture
 from replay.projections.book import published_levels
 from replay.projections.depth import Depth
-from venue.events import Indicated, PhaseChanged, Traded
+from venue.events import Indicated, PhaseChanged, Traded, TradesCancelled
 from venue.terms import Phase, Side
 
 MAX_SUBSCRIPTIONS: Final = 1_000  # of one connection, each instrument of each request counted
@@ -39,6 +40,13 @@ _PHASES: Final[dict[Phase, tuple[int, int]]] = {
 Levels = dict[tuple[str, int | None], Level]  # by MDEntryType and price
 
 
+class _Withdrawn(NamedTuple):
+    trade: int
+
+
+News = Traded | Indicated | _Withdrawn
+
+
 class _Declined(Exception):
     """Its arguments are the MDReqRejReason and the words."""
 
@@ -55,28 +63,33 @@ class _Subscription:
 
 
 class Feed:
-    def __init__(self, picture: Picture, instruments: Instruments) -> None:
+    def __init__(self, picture: Picture, instruments: Instruments, unmade: Unmade) -> None:
         self._picture = picture
         self._instruments = instruments
+        self._unmade = unmade
+        self._last_trades: dict[str, Traded] = {}  # by symbol
         self._depth: Depth | None = None  # it costs nothing until somebody asks
         self._subscriptions: dict[str, list[_Subscription]] = {}  # by symbol
-        self._news: dict[str, list[Traded | Indicated]] = {}  # by symbol, since the last publication
+        self._news: dict[str, list[News]] = {}  # by symbol, since the last publication
         self._stale = False
 
     def follow(self, record: Record) -> None:
         if self._depth is not None:
             self._depth.follow(record)
-        if not self._subscriptions:
-            return
         self._stale = True
         for event in record.events:
             if type(event) is Traded or type(event) is Indicated:
                 self._news.setdefault(event.instrument, []).append(event)
+                if type(event) is Traded and event.sets_price:
+                    self._last_trades[event.instrument] = event
+            elif type(event) is TradesCancelled:
+                self._last_trades.pop(event.instrument, None)
+                trades = self._unmade(record.sequence, event) if event.instrument in self._subscriptions else ()
+                self._news.setdefault(event.instrument, []).extend(_Withdrawn(trade.trade) for trade in trades)
             elif type(event) is PhaseChanged and event.instrument in self._subscriptions:
                 self._publish(event.instrument)
                 for subscription in self._subscriptions[event.instrument]:
                     self._send_phase(subscription, event.phase)
-                self._news[event.instrument] = []
 
     def publish(self) -> None:
         if self._stale:
@@ -147,7 +160,7 @@ class Feed:
         self.publish()  # what came before is not news to this subscriber
         if subscription.kinds:
             subscription.levels = self._levels(subscription)
-            self._send_snapshot(subscription, [])
+            self._send_snapshot(subscription, self._last_trade(subscription))
         self._send_phase(subscription, self._picture.instruments[subscription.symbol].phase)
         if mode != _SNAPSHOT:
             self._subscriptions.setdefault(subscription.symbol, []).append(subscription)
@@ -156,13 +169,15 @@ class Feed:
         news = self._news.pop(symbol, [])
         for subscription in self._subscriptions[symbol]:
             before, subscription.levels = subscription.levels, self._levels(subscription)
-            wanted = [each for each in news if (_TRADE if type(each) is Traded else _THEORETICAL) in subscription.kinds]
+            wanted = [
+                each for each in news if (_THEORETICAL if type(each) is Indicated else _TRADE) in subscription.kinds
+            ]
             if not wanted and before == subscription.levels:
                 continue
             if subscription.incremental:
                 self._send_changes(subscription, before, wanted)
             else:
-                self._send_snapshot(subscription, [each for each in wanted if type(each) is Traded])
+                self._send_snapshot(subscription, [_trade(each) for each in wanted if type(each) is Traded])
 
     def _levels(self, subscription: _Subscription) -> Levels:
         symbol, market = subscription.symbol, self._picture.market
@@ -179,17 +194,27 @@ class Feed:
             for level in self._depth.levels(symbol, side, count)
         }
 
-    def _send_snapshot(self, subscription: _Subscription, trades: list[Traded]) -> None:
+    def _last_trade(self, subscription: _Subscription) -> list[str]:
+        """Of one from before a restart, only the price is at hand."""
+        price, trade = (
+            self._picture.instruments[subscription.symbol].last_price,
+            self._last_trades.get(subscription.symbol),
+        )
+        if price is None or _TRADE not in subscription.kinds:
+            return []
+        return [_trade(trade) if trade and trade.price == price else f"269={_TRADE}\x01{_amounts(price, None)}"]
+
+    def _send_snapshot(self, subscription: _Subscription, trades: list[str]) -> None:
         status = self._picture.instruments[subscription.symbol]
         entries = [f"269={kind}\x01{_level(level)}" for (kind, _), level in subscription.levels.items()]
-        entries += [f"269={_TRADE}\x01278={trade.trade}\x01{_amounts(trade.price, trade.quantity)}" for trade in trades]
+        entries += trades
         if _THEORETICAL in subscription.kinds and status.top is not None:
             entries.append(f"269={_THEORETICAL}\x01{_amounts(status.top, status.tov)}")
         about = f"262={subscription.request}\x01{self._instruments.fields(subscription.symbol)}"
         body = f"{about}779={time_text(self._picture.at)}\x01268={len(entries)}\x01{''.join(entries)}"
         subscription.session.outbox.send("W", body)
 
-    def _send_changes(self, subscription: _Subscription, before: Levels, news: list[Traded | Indicated]) -> None:
+    def _send_changes(self, subscription: _Subscription, before: Levels, news: list[News]) -> None:
         symbol, now = f"55={plain(subscription.symbol)}\x01", subscription.levels
         entries = [_news(event, symbol) for event in news]
         entries += [
@@ -212,7 +237,13 @@ class Feed:
         subscription.session.outbox.send("f", body)
 
 
-def _news(event: Traded | Indicated, symbol: str) -> str:
+def _trade(trade: Traded) -> str:
+    return f"269={_TRADE}\x01278={trade.trade}\x01{_amounts(trade.price, trade.quantity)}"
+
+
+def _news(event: News, symbol: str) -> str:
+    if isinstance(event, _Withdrawn):
+        return f"279=2\x01269={_TRADE}\x01278={event.trade}\x01{symbol}"
     if isinstance(event, Traded):
         kind = optional(828, (1 if event.kind == "block" else 22) if event.negotiated else None)
         return f"279=0\x01269={_TRADE}\x01278={event.trade}\x01{symbol}{_amounts(event.price, event.quantity)}{kind}"

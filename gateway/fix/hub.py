@@ -30,12 +30,13 @@ from gateway.fix.store import Store
 from gateway.fix.terms import Terms, Throttle
 from gateway.fix.wire import MAX_MESSAGE_BYTES, TooLong
 from journal import JournalError, Record, Sequencer
+from journal.frames import Link
 from journal.sequencer import Group
 from replay import Replay
 from venue import commands
 from venue.commands import Command
 from venue.events import Traded, TradesCancelled
-from venue.units import SECOND_NS
+from venue.units import MILLISECOND_NS, SECOND_NS
 
 MAX_STRANGERS: Final = 128  # connections that have not logged on
 LOGON_WAIT_NS: Final = 10 * SECOND_NS
@@ -43,6 +44,7 @@ MAX_UNSENT_BYTES: Final = 16 << 20
 STALL_NS: Final = 10 * SECOND_NS
 
 _MESSAGES_PER_TURN: Final = 100  # from one peer
+_SHARE_NS: Final = 20 * MILLISECOND_NS  # likewise, for messages that are costly to answer
 _THROTTLE_LIMIT_EXCEEDED: Final = 8
 
 Log = Callable[[str], None]
@@ -64,10 +66,11 @@ class Hub:
         self._group, self._journal, self._store = group, journal, store
         self._terms, self._clock, self._log = terms, clock, log
         self._position = store.position or group.head
+        store.move_to(self._position)
         history.require_on_chain(journal, self._position)
         picture = journal.state(sequence=self._position.sequence)
         self._reporter = Reporter(picture, Orders(store), self._post, self._unmade)
-        self._feed = Feed(picture, self._reporter.instruments)
+        self._feed = Feed(picture, self._reporter.instruments, self._unmade)
         self._desk = Desk(self._reporter, self._feed, clock, self.now, self.enter)
         self._mailboxes: dict[str, Mailbox] = {}
         self._sessions: dict[str, Session] = {}
@@ -80,13 +83,16 @@ class Hub:
         for frame in self._journal.store.frames(self._position):
             for record in frame.records():
                 self._reporter.follow(record)
-        self._store.move_to(self._group.head)
-        self._keep_time()
-        for member in self._group.venue.market.members:
+            self._save(frame.header.link)
+        self._save(self._group.head)
+        venue = self._group.venue
+        for member in venue.market.members:
             counters = self._mailbox(member.code).counters
             if counters.online:
                 counters.next_out += self._store.was_abandoned  # for the Logout that `fail` could not record
-                self._part_with(member.code)
+                # Ahead of the timers, so that no order trades in an auction that ended while its member was cut off.
+                self._part_with(member.code, max(min(self.now(), venue.due - 1), venue.now))
+        self._keep_time()
         self._commit()
         self._store.forget_failure()
 
@@ -162,9 +168,12 @@ class Hub:
 
     def _commit(self) -> None:
         self._group.commit()
-        if self._group.head != self._position:
-            self._position = self._group.head
-            self._store.move_to(self._position)
+        self._save(self._group.head)
+
+    def _save(self, position: Link) -> None:
+        if position != self._position:
+            self._position = position
+            self._store.move_to(position)
         for mailbox in self._mailboxes.values():
             mailbox.save()
         self._store.commit()
@@ -229,8 +238,9 @@ class Hub:
 
     def _converse(self, peer: Peer, session: Session) -> None:
         session.outbox.catch_up()
+        deadline = self._clock.steady() + _SHARE_NS
         for _ in range(_MESSAGES_PER_TURN):
-            if not peer.has_more or session.ended is not None:
+            if not peer.has_more or session.ended is not None or self._clock.steady() > deadline:
                 break
             data = peer.framer.take()
             peer.has_more = data is not None
@@ -248,6 +258,8 @@ class Hub:
             self._close(peer, session.ended)
 
     def _act(self, session: Session, message: Message) -> None:
+        if self._desk.answer_repeat(session, message):  # first, as a reject would deny what the journal holds
+            return
         throttle = self._throttles.get(session.member)
         if throttle is None or throttle.admits(self._clock.steady()):
             self._desk.act(session, message)
@@ -265,12 +277,12 @@ class Hub:
         else:
             self._log(f"{peer.session.member} left: {why}")
             self._feed.drop(self._sessions.pop(peer.session.member))
-            self._part_with(peer.session.member)
+            self._part_with(peer.session.member, self.now())
 
-    def _part_with(self, member: str) -> None:
+    def _part_with(self, member: str, at: int) -> None:
         counters = self._mailbox(member).counters
         if counters.online and member in self._terms.cancel_on_disconnect:
-            self._desk.cancel_on_disconnect(member)
+            self._desk.cancel_on_disconnect(member, at)
         counters.online = False
 
     def _mailbox(self, member: str) -> Mailbox:

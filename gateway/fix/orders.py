@@ -34,6 +34,7 @@ class Order(Struct, array_like=True, gc=False):
     status: str = NEW
     filled: int = 0
     value: int = 0
+    lost_trade: bool = False  # one of its trades was cancelled, so it can never be filled in full
     # As the member last asked, whatever the venue has made of them since
     asked_type: OrderType | None = None
     asked_validity: Validity | None = None
@@ -116,7 +117,7 @@ def order_of(ticket: Ticket, instrument: str) -> Order:
     """`instrument` is the fields that name it."""
     return Order(
         ticket.number, ticket.member, ticket.id, ticket.id, terms_of(ticket, instrument), ticket.remaining, NEW, 0, 0,
-        ticket.type, ticket.validity, ticket.stop_price,
+        False, ticket.type, ticket.validity, ticket.stop_price,
     )  # fmt: skip
 
 

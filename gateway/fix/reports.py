@@ -151,7 +151,7 @@ class Reporter:
         order.leaves -= trade.quantity
         order.status = PARTLY_FILLED
         if not order.leaves:
-            self.orders.close(order, FILLED)
+            self.orders.close(order, CANCELLED if order.lost_trade else FILLED)
         if trade.aggressor is not None:
             liquidity = "851=2\x01" if trade.aggressor == side else "851=1\x01"
         else:
@@ -166,6 +166,7 @@ class Reporter:
         else:
             order.filled -= trade.quantity
             order.value -= trade.quantity * trade.price
+            order.lost_trade = True
         if order.leaves:
             order.status = PARTLY_FILLED if order.filled else NEW
         elif order.status != EXPIRED:

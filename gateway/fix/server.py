@@ -56,9 +56,9 @@ class Server:
                 await self._turn()
             for door in doors:
                 door.close()
-            self.hub.shut()
             self.work.set()
-            while self.hub.peers:
+            while self.hub.peers or self.calls:
+                self.hub.shut()  # each time, as a connection may have been on its way in
                 await self._turn()
         except JournalError as error:
             self._deliver(self.hub.fail(error))
@@ -82,7 +82,8 @@ class Server:
         alarm.cancel()
         self.work.clear()
         for peer, line in self.lines.items():
-            peer.unsent = line.transport.get_write_buffer_size() if not peer.gone else 0
+            peer.gone = peer.gone or line.transport.is_closing()
+            peer.unsent = 0 if peer.gone else line.transport.get_write_buffer_size()
         answers = [self._obey(call.request) for call in self.calls]
         self._deliver(self.hub.turn())
         for call, answer in zip(self.calls, answers, strict=True):
@@ -122,6 +123,7 @@ class _Line(asyncio.Protocol):
     def __init__(self, server: Server) -> None:
         self._server = server
         self._handshake: asyncio.Task[None] | None = None
+        self._is_lost = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
@@ -143,23 +145,24 @@ class _Line(asyncio.Protocol):
                 self.transport.pause_reading()
 
     def connection_lost(self, error: Exception | None) -> None:
-        self._peer.gone = True
+        self._peer.gone = self._is_lost = True
         self._server.work.set()
 
     def deliver(self) -> None:
         peer, transport = self._peer, self.transport
+        if peer.closed is not None:
+            asyncio.get_running_loop().call_later(_LINGER_SECONDS, self._abort)
         if peer.gone or transport.is_closing():
             return
         if peer.output:
             transport.write(peer.output)
         if peer.closed is not None:
             transport.close()
-            asyncio.get_running_loop().call_later(_LINGER_SECONDS, self._abort)
         elif peer.framer.unread <= _MAX_UNREAD_BYTES and self._handshake is None:
             transport.resume_reading()
 
     def _abort(self) -> None:
-        if not self._peer.gone:
+        if not self._is_lost:
             self.transport.abort()
 
     async def _secure(self, tls: ssl.SSLContext) -> None:
