@@ -15,6 +15,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _QUEUED_A_WORKER: Final = 4  # enough that one long task keeps no core idle
+MAX_QUEUED_BYTES: Final = 1 << 27  # of requests; past this, only one waits for a worker
 
 
 class WorkerError(Exception):
@@ -51,14 +52,18 @@ class Executor:
     ) -> Generator[tuple[T, Callable[[], R]], None, None]:
         """As `map`, but gives each task with the wait for its result, which the caller may do without."""
         queue: deque[tuple[T, Callable[[], R]]] = deque()
+        sizes: deque[int] = deque()
         with self._team() as team:
             for task in tasks:
                 locally = partial(here or function, task)
                 if team is None:
                     yield task, locally
                     continue
-                queue.append((task, partial(_result, team.send(pickle.dumps((function, task))), locally)))
-                if len(queue) > team.size() * _QUEUED_A_WORKER:
+                request = pickle.dumps((function, task))
+                queue.append((task, partial(_result, team.send(request), locally)))
+                sizes.append(len(request))
+                while len(queue) > team.size() * (_QUEUED_A_WORKER if sum(sizes) < MAX_QUEUED_BYTES else 1):
+                    sizes.popleft()
                     yield queue.popleft()
             while queue:
                 yield queue.popleft()

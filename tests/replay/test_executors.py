@@ -22,6 +22,13 @@ def test_tasks_are_drawn_only_a_little_ahead_of_their_results():
     assert executor.sent < 10
 
 
+def test_large_tasks_are_drawn_only_as_workers_come_free(monkeypatch):
+    monkeypatch.setattr("replay.executors.base.MAX_QUEUED_BYTES", 1_000)
+    executor = Pickling()
+    assert next(executor.map(len, [bytes(1_000)] * 10)) == 1_000
+    assert executor.sent == 2
+
+
 @pytest.mark.parametrize("executor", [Executor(), Pickling()])
 def test_the_first_error_in_the_order_of_the_tasks_is_raised_as_itself(executor):
     results = executor.map(int, ["1", "two", None])
