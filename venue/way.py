@@ -59,7 +59,7 @@ class Way:
         """The phase may have changed."""
 
     def review_members(self, listing: Listing) -> None:
-        """A member's details have changed."""
+        """A member's details have changed, or who the instrument's market makers are."""
 
     def on_timer(self, listing: Listing) -> None:
         """The listing's `WAY` timer is due."""

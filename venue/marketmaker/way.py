@@ -83,6 +83,16 @@ class MarketMaker(Way):
     def on_open(self, listing: Listing) -> None:
         waiting.carry_over(listing)
 
+    def review_members(self, listing: Listing) -> None:
+        """§ 8(2): a member that has become the market maker keeps none of its own earlier orders."""
+        for order in listing.orders_by_acceptance():
+            if (
+                order.place != "deal"
+                and is_makers(listing, order)
+                and order is not spread.standing(listing, order.side)
+            ):
+                listing.expire(order, "terms_withdrawn")
+
     def on_close(self, listing: Listing) -> None:
         spread.set_reference_level(listing)
 

@@ -38,6 +38,8 @@ def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
         elif new_tick and not keep_orders:  # GlobalConnect § 66
             listing.expire(order, "tick_changed")
     _refit(listing, way)
+    if new.market_makers != old.market_makers:
+        listing.way.review_members(listing)
 
 
 def take_rulebook(listing: Listing) -> None:
