@@ -82,7 +82,9 @@ export function tape({ tape: trades, sequence }, toRecord) {
 
 export function command({ command: row, more_events }) {
   const { member, order } = row.fields;
-  const [words, details] = row.text.split(/ (?=[a-z_]+=)(.*)/s);
+  const named = row.text.indexOf(`${member}/${order}`) < 0 ? 0 : `${row.command} ${member}/${order}`.length;
+  const [terms, details] = row.text.slice(named).split(/ (?=[a-z_]+=)(.*)/s); // an id may hold an equals sign too
+  const words = row.text.slice(0, named) + terms;
   const event = (each) => el(`li.${each.phase === "halted" ? "halt" : (EVENT_TONES[each.event] ?? "")}`, each.text);
   return [
     el("p.command", member && order ? link({ member, order }, words) : words, details && el("small", details)),
