@@ -29,7 +29,7 @@ def demo(tmp_path_factory):
     place = next(n for n in range(len(commands) // 3, len(commands)) if type(commands[n]) is Submit)
     commands.insert(place, Submit(commands[place].at, "ALFA", MARKUP, "ACME", "buy", 1, price("110")))
     with Sequencer.create(path, day.market) as sequencer:
-        sequencer.append(commands)
+        sequencer.append(commands, close=True)
     return path
 
 
