@@ -18,7 +18,7 @@ from journal.refold import refold
 from journal.store import Store, frame_key
 from replay.executors import Executor
 from replay.progress import Progress, no_progress
-from replay.verify import Checks, Verified, opened
+from replay.verify import Checks, Verified, is_same_state, opened
 from venue import Venue
 
 MAX_STRETCH_BYTES: Final = 1 << 25  # reached only where snapshots are missing or very far apart
@@ -43,7 +43,8 @@ def verify_in_stretches(
         cutter = _Cutter(store, checks)
         with closing(executor.ahead(_fold, cutter)) as started:
             for stretch, result in started:
-                folded = result() if stretch.opening == state else _fold(stretch._replace(opening=state))
+                follows = stretch.opening is not None and is_same_state(stretch.opening, state)
+                folded = result() if follows else _fold(stretch._replace(opening=state))
                 assert folded is not None
                 state = folded.state
                 for (link, _), listed in zip(stretch.frames, folded.listed, strict=True):

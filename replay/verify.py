@@ -8,6 +8,7 @@ from typing import NamedTuple
 from journal import Damage
 from journal.clues import Listed
 from journal.deriving import Derived
+from journal.errors import MISFITS
 from journal.frames import NO_SOURCE, Header, Link
 from journal.packing import Packer
 from journal.refold import Divergence, refold
@@ -16,6 +17,8 @@ from journal.store import FORMAT_KEY, LATEST_SNAPSHOT, RETIRED, SNAPSHOTS, Store
 from journal.writer import Writer
 from replay.progress import Progress, no_progress
 from venue import Venue
+from venue.codec import encode
+from venue.snapshot import decode_state
 
 __all__ = ["Divergence", "Verified", "rebuild", "verify"]
 
@@ -85,7 +88,7 @@ class Checks:
         return stored
 
     def state(self, stored: dict[bytes, bytes], folded: bytes) -> None:
-        self._store.passed_over.update(key for key, state in stored.items() if state != folded)
+        self._store.passed_over.update(key for key, state in stored.items() if not is_same_state(state, folded))
 
     def finish(self, digest: str) -> Verified:
         store, head = self._store, self._head
@@ -98,6 +101,14 @@ class Checks:
             what = "a snapshot" if min(store.passed_over) < FORMAT_KEY else "the index"
             raise Damage(f"the records are sound, but {what} is damaged ({names}); venue rebuild makes it anew")
         return Verified(store.head.sequence, store.head.hash.hex(), digest, self._noted_at)
+
+
+def is_same_state(stored: bytes, folded: bytes) -> bool:
+    """An earlier release's snapshot lacks the fields that have been added since."""
+    try:
+        return stored == folded or encode(decode_state(stored)) == folded
+    except MISFITS:
+        return False
 
 
 def opened(folder: Path) -> Store:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import lmdb
 
 from journal import Sequencer
-from journal.frames import GENESIS, seal, unseal
+from journal.frames import GENESIS, pack_snapshot, seal, unpack_snapshot, unseal
 from journal.store import FRAMES, HEAD_KEY, PAGES, SNAPSHOTS, frame_key, head_value
 from venue import Instrument, Market, Member, load_rulebook, price, price_text
 from venue.codec import encode
@@ -130,11 +130,12 @@ def sealed(link, commands, events, source):
     return seal(link, len(commands), (commands[0].at, commands[-1].at), encode(commands), encode(events), source)
 
 
-def forge(path, change):
+def forge(path, change, keep_snapshots=False):
     """Let `change(first, commands, events)` edit each frame's lists, and hash the whole chain anew."""
     with contents(path) as entries:
         frames = [unseal(entries.pop(key), 0) for key in frame_keys(entries)]
-        for key in snapshot_keys(entries) + page_keys(entries):
+        snapshots = {key: unpack_snapshot(entries.pop(key)) for key in snapshot_keys(entries)}
+        for key in page_keys(entries):
             del entries[key]
         link = GENESIS
         for frame in frames:
@@ -143,4 +144,7 @@ def forge(path, change):
             if commands:
                 link, data = sealed(link, commands, events, frame.header.source)
                 entries[frame_key(link.sequence)] = data
+            for key, snapshot in snapshots.items() if keep_snapshots else ():
+                if snapshot.link == frame.header.link:
+                    entries[key] = pack_snapshot(snapshot._replace(link=link))
         entries[HEAD_KEY] = head_value(link)

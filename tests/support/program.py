@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import signal
 import subprocess
 import sys
 from typing import NamedTuple
@@ -50,8 +51,12 @@ def csv_rows(*arguments):
 
 def spawn(*arguments, **options):
     """Start a process, with its output piped unless `options`, which are Popen's, say otherwise."""
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*PROGRAM, *_texts(arguments)], **pipes | options)
+    usual = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _heed_interrupts}
+    return subprocess.Popen([*PROGRAM, *_texts(arguments)], **usual | options)
+
+
+def _heed_interrupts():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores them, and its children would too
 
 
 def venue_process(*arguments, stdin=b"", **options):
