@@ -19,13 +19,14 @@ from gateway.fix import history, tags
 from gateway.fix.clock import Clock
 from gateway.fix.desk import Desk
 from gateway.fix.feed import Feed
+from gateway.fix.gate import Gate, Unwelcome
 from gateway.fix.mailbox import Mailbox
 from gateway.fix.message import Message, parse
 from gateway.fix.orders import Orders
 from gateway.fix.outbox import BUSY_BYTES, Outbox
-from gateway.fix.peer import Attempts, Peer
+from gateway.fix.peer import Peer
 from gateway.fix.reports import Reporter
-from gateway.fix.session import Session, logon_fault
+from gateway.fix.session import Session
 from gateway.fix.store import Store
 from gateway.fix.terms import Terms, Throttle
 from gateway.fix.wire import MAX_MESSAGE_BYTES, TooLong
@@ -39,7 +40,6 @@ from venue.events import Traded, TradesCancelled
 from venue.units import MILLISECOND_NS, SECOND_NS
 
 MAX_STRANGERS: Final = 128  # connections that have not logged on
-LOGON_WAIT_NS: Final = 10 * SECOND_NS
 MAX_UNSENT_BYTES: Final = 16 << 20
 STALL_NS: Final = 10 * SECOND_NS
 
@@ -62,7 +62,7 @@ def open_hub(path: Path, terms: Terms, clock: Clock, log: Log) -> Iterator["Hub"
 class Hub:
     def __init__(self, group: Group, journal: Replay, store: Store, terms: Terms, clock: Clock, log: Log) -> None:
         self.peers: list[Peer] = []
-        self.logons: list[Peer] = []  # the caller takes each, checks its password and sets its `verdict`
+        self.gate = Gate(clock)
         self._group, self._journal, self._store = group, journal, store
         self._terms, self._clock, self._log = terms, clock, log
         self._position = store.position or group.head
@@ -75,7 +75,6 @@ class Hub:
         self._mailboxes: dict[str, Mailbox] = {}
         self._sessions: dict[str, Session] = {}
         self._throttles: dict[str, Throttle] = {}
-        self._attempts = Attempts()
 
     def recover(self) -> None:
         """Catch up with the journal, then with the clock. Whoever was logged on has been disconnected."""
@@ -180,51 +179,22 @@ class Hub:
 
     def _serve(self, peer: Peer) -> None:
         try:
-            if peer.session is None:
-                self._admit(peer)
-            if peer.session is not None and peer.closed is None:
+            if peer.session is None and (logon := self.gate.admitted(peer, self._group.venue.market)):
+                self._log_on(peer, logon)
+            if peer.session is not None:
                 self._converse(peer, peer.session)
+        except Unwelcome as unwelcome:
+            self._close(peer, str(unwelcome))
         except TooLong:
             why = f"a message is longer than {MAX_MESSAGE_BYTES:,} bytes"
             if peer.session is not None:
                 peer.session.log_out(why)
             self._close(peer, why)
 
-    def _admit(self, peer: Peer) -> None:
-        if peer.logon is None and peer.has_more:
-            data, peer.has_more = peer.framer.take(), False
-            if data is not None:
-                self._examine(peer, parse(data))
-        if peer.logon is not None and peer.verdict is not None and not peer.gone:
-            self._log_on(peer, peer.logon)
-        elif peer.gone:
-            self._close(peer, "it hung up before logging on")
-        elif self._clock.steady() - peer.connected_at >= LOGON_WAIT_NS and peer.logon is None:
-            self._close(peer, "no Logon in time")
-
-    def _examine(self, peer: Peer, message: Message | None) -> None:
-        why = "the first message is garbled" if message is None else logon_fault(message, self._clock)
-        if message is not None and why is None:
-            member = message[tags.SENDER_COMP_ID]
-            if not any(each.code == member and not each.removed for each in self._group.venue.market.members):
-                why = f"there is no member {member[:64]!r}"
-            elif not self._attempts.admits(peer.address, member, self._clock.steady()):
-                why = f"too many attempts to log on as {member}"
-        if why is None:
-            peer.logon = message
-            self.logons.append(peer)
-        else:
-            self._close(peer, why)
-
     def _log_on(self, peer: Peer, logon: Message) -> None:
         member = logon[tags.SENDER_COMP_ID]
-        if not peer.verdict:
-            self._close(peer, f"the password is not {member}'s, or venue password has set none")
-            return
-        self._attempts.forgive(peer.address, member)
         if member in self._sessions:
-            self._close(peer, f"{member} is logged on already")
-            return
+            raise Unwelcome(f"{member} is logged on already")
         mailbox = self._mailbox(member)
         session = peer.session = self._sessions[member] = Session(member, mailbox, self._clock, self._act)
         peer.logon, peer.has_more = None, True

@@ -1,14 +1,8 @@
 """One connection, as the hub sees it: bytes in, bytes out, and whether to close."""
 
-from typing import Final
-
 from gateway.fix.message import Message
 from gateway.fix.session import Session
 from gateway.fix.wire import Framer
-from venue.units import SECOND_NS
-
-MAX_ATTEMPTS: Final = 10
-_ATTEMPTS_WINDOW_NS: Final = 60 * SECOND_NS
 
 
 class Peer:
@@ -29,19 +23,3 @@ class Peer:
     def feed(self, data: bytes) -> None:
         self.framer.feed(data)
         self.has_more = True
-
-
-class Attempts:
-    """Logons that have not succeeded, by address and member. So one guesser locks out nobody at another address."""
-
-    def __init__(self) -> None:
-        self._counts: dict[tuple[str, str], tuple[int, int]] = {}  # when the first was, and how many
-
-    def admits(self, address: str, member: str, now: int) -> bool:
-        self._counts = {who: count for who, count in self._counts.items() if now - count[0] < _ATTEMPTS_WINDOW_NS}
-        since, count = self._counts.get((address, member), (now, 0))
-        self._counts[address, member] = since, count + 1
-        return count < MAX_ATTEMPTS
-
-    def forgive(self, address: str, member: str) -> None:
-        self._counts.pop((address, member), None)

@@ -17,7 +17,8 @@ from typing import Final, cast
 from msgspec.structs import replace
 
 from gateway.fix import operators, tags
-from gateway.fix.hub import LOGON_WAIT_NS, Hub
+from gateway.fix.gate import LOGON_WAIT_NS
+from gateway.fix.hub import Hub
 from gateway.fix.passwords import is_password
 from gateway.fix.peer import Peer
 from gateway.fix.store import FOLDER
@@ -89,8 +90,8 @@ class Server:
         for call, answer in zip(self.calls, answers, strict=True):
             call.answer(answer)
         self.calls.clear()
-        while self.hub.logons:
-            self._check_password(self.hub.logons.pop(0))
+        while self.hub.gate.unchecked:
+            self._check_password(self.hub.gate.unchecked.pop(0))
 
     def _obey(self, request: bytearray) -> object:
         try:

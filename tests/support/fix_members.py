@@ -179,7 +179,7 @@ class Rig:
     def settle(self):
         while True:
             self.deliver(self.hub.turn())
-            asked, self.hub.logons = self.hub.logons, []
+            asked, self.hub.gate.unchecked = self.hub.gate.unchecked, []
             for peer in asked:
                 peer.verdict = peer.logon[554] == PASSWORD
             if not asked and self.hub.idle_ns():

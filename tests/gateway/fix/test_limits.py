@@ -3,9 +3,9 @@
 import pytest
 from fix_members import PASSWORD, Client, Rig, decode, encode, stamp
 
+from gateway.fix.gate import MAX_ATTEMPTS
 from gateway.fix.hub import MAX_STRANGERS
 from gateway.fix.outbox import BUSY_BYTES
-from gateway.fix.peer import MAX_ATTEMPTS
 from venue.commands import RemoveMember
 
 

@@ -154,7 +154,7 @@ def test_orders_end_by_themselves_with_no_traffic(rig):
 
 def test_a_cross(rig):
     a = rig.member("A")
-    sides = "552=2|54=2|11=s|453=1|448=c2|452=3|38=5000|54=1|11=b|38=5000|528=P"
+    sides = "552=2|54=2|11=s|453=1|448=c2|452=3|38=5000|58=note|54=1|11=b|38=5000|528=P"
     a.send("s", f"548=x|549=1|550=0|{sides}|55=ACME|40=2|44=100")
     a.expect("150=0|11=b", "150=0|11=s", "150=F|39=2|11=b|32=5000|851=", "150=F|39=2|11=s")
     assert journaled(rig.path, Cross) == [Cross(at("10:00"), "A", "b", "s", "ACME", 5000, price("100"), None, "c2")]
