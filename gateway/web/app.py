@@ -10,13 +10,14 @@ import msgspec
 from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import Request
-from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.web.answers import Answer, Searcher, Viewer
 from gateway.web.asking import Asked, Refusal
 from journal import JournalError
+from journal.errors import MISFITS
 
 _STATIC: Final = Path(__file__).with_name("static")
 _TYPES: Final = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -47,8 +48,8 @@ def application(viewer: Viewer) -> ASGIApp:
         _file("/", _STATIC / "index.html"),
         _file("/plotly.js", _plotly_script()),
         *(_file(f"/{path.name}", path) for path in _STATIC.iterdir() if path.suffix in _TYPES),
-        *(_api(answer, viewer.reader.turn) for answer in quick),
-        *(_api(answer, nullcontext) for answer in (searcher.search, searcher.history, searcher.member)),
+        *(_api(viewer, answer, viewer.reader.turn) for answer in quick),
+        *(_api(viewer, answer, nullcontext) for answer in (searcher.search, searcher.history, searcher.member)),
     ]
     return _guarded(Starlette(routes=routes))
 
@@ -62,11 +63,16 @@ def _plotly_script() -> Path:
 
 
 def _file(url: str, path: Path) -> Route:
-    headers = {"cache-control": "no-cache" if path.parent == _STATIC else "max-age=3600"}
-    return Route(url, lambda _: FileResponse(path, headers=headers, media_type=_TYPES[path.suffix]))
+    """Served from memory, as each hop to a thread would have to wait for the background."""
+    body, headers = path.read_bytes(), {"cache-control": "no-cache" if path.parent == _STATIC else "max-age=3600"}
+
+    async def endpoint(_: Request) -> Response:
+        return Response(body, headers=headers, media_type=_TYPES[path.suffix])
+
+    return Route(url, endpoint)
 
 
-def _api(answer: Callable[[Asked], Answer], turn: Callable[[], AbstractContextManager[None]]) -> Route:
+def _api(viewer: Viewer, answer: Callable[[Asked], Answer], turn: Callable[[], AbstractContextManager[None]]) -> Route:
     def endpoint(request: Request) -> Response:
         try:
             with turn():
@@ -75,6 +81,10 @@ def _api(answer: Callable[[Asked], Answer], turn: Callable[[], AbstractContextMa
             return _json({"error": str(refusal)}, refusal.status)
         except JournalError as error:
             return _json({"error": f"The journal cannot be read: {error}."}, 409)
+        except MISFITS:  # events that do not fit together may be forged ones
+            if (fault := viewer.source.fault or viewer.checks.verified.fault) is None:
+                raise
+            return _json({"error": f"The journal cannot be read: {fault}."}, 409)
 
     return Route(f"/api/{answer.__name__}", endpoint)
 

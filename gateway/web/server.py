@@ -1,6 +1,7 @@
 """Listening on loopback."""
 
 import socket
+import sys
 from collections.abc import Callable
 from typing import Final
 
@@ -11,6 +12,7 @@ from gateway.web.app import application
 
 LOOPBACK: Final = "127.0.0.1"
 _GRACE_SECONDS: Final = 1
+_SWITCH_SECONDS: Final = 0.0005  # a request waits this long for the background at each read and write; usually 5 ms
 
 
 def serve(viewer: Viewer, listener: socket.socket, announce: Callable[[str], None]) -> None:
@@ -19,6 +21,7 @@ def serve(viewer: Viewer, listener: socket.socket, announce: Callable[[str], Non
         application(viewer), log_level="warning", lifespan="off", ws="none", proxy_headers=False, server_header=False,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )  # fmt: skip
+    sys.setswitchinterval(_SWITCH_SECONDS)
     with viewer.running():
         announce(f"http://{LOOPBACK}:{listener.getsockname()[1]}/")
         uvicorn.Server(config).run([listener])

@@ -34,7 +34,7 @@ export async function historyView(place) {
     fill(node, page.trade ? tradeHeading(page.trade) : heading(name, "History"), orders.map(story), pager(page, place));
   };
   await refresh();
-  return { title, node, refresh };
+  return { title, node, refresh: place.client ? null : refresh }; // a client's orders take a whole pass to find
 }
 
 function tradeHeading(trade) {

@@ -9,12 +9,14 @@ import { address, ask, go, here, latest, link } from "./places.js";
 import { counted, grouped } from "./words.js";
 
 const POLL_MILLISECONDS = { busy: 300, idle: 1000 };
+const MISHAP_MILLISECONDS = 5000;
 const part = (id) => document.getElementById(id);
 const main = document.querySelector("main");
 
 // A view is {title, node}, and may have shown(), refresh(progress), onKey(event) and leave().
 let view = null;
 let progress = null;
+let mishap = null; // why the last thing that was tried failed
 let visits = 0;
 let awaitsDifference = !location.search; // a bare address jumps to the first difference, unless the page is in use
 
@@ -37,7 +39,7 @@ async function route() {
     await askProgress();
     next = await choose(here());
   } catch (error) {
-    next = { title: "Not found", node: el(".message", el("p", error.message), link({}, "Back to the day at a glance")) };
+    next = { title: "Not found", isMessage: true, node: el(".message", el("p", error.message), link({}, "Back to the day at a glance")) };
   }
   if (visit !== visits) return next?.leave?.();
   view = next;
@@ -84,16 +86,16 @@ function drawVerified({ result, fault, share_done }) {
 }
 
 function trouble(words) {
-  const shown = words || (progress?.verified.fault && `Verification failed: ${progress.verified.fault}.`);
+  const shown = mishap || words || (progress?.verified.fault && `Verification failed: ${progress.verified.fault}.`);
   fill(part("trouble"), shown).hidden = !shown;
 }
 
 let seen = null;
 const poll = latest(async () => {
-  const hadDay = progress?.day;
+  const day = progress?.day;
   await askProgress();
   if (awaitsDifference && progress.difference) return go(placeOf(progress.difference), { replace: true });
-  if (!hadDay && progress.day && view) return route();
+  if (day !== progress.day && view) return route(); // the address names no day, and a new one has begun
   if (view && progress.version !== seen) {
     seen = progress.version;
     await view.refresh?.(progress);
@@ -101,7 +103,7 @@ const poll = latest(async () => {
 });
 
 async function keepPolling() {
-  if (!document.hidden) await poll().catch((error) => view?.title === "Not found" || trouble(error.message));
+  if (!document.hidden) await poll().catch((error) => view?.isMessage || trouble(error.message));
   const isBusy = progress && (progress.share_read < 1 || !progress.verified.runs || (awaitsDifference && progress.against));
   setTimeout(keepPolling, POLL_MILLISECONDS[isBusy ? "busy" : "idle"]);
 }
@@ -114,7 +116,10 @@ addEventListener("popstate", () => {
 
 for (const use of ["pointerdown", "keydown"]) addEventListener(use, () => (awaitsDifference = false));
 
-addEventListener("unhandledrejection", (event) => trouble(event.reason.message));
+addEventListener("unhandledrejection", (event) => {
+  trouble((mishap = event.reason.message));
+  setTimeout(() => (mishap = null), MISHAP_MILLISECONDS);
+});
 
 document.addEventListener("click", (event) => {
   const anchor = event.target.closest("a[href]");
