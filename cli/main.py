@@ -15,17 +15,40 @@ from cli.errors import InputError
 from cli.groups import Group
 from cli.terminal import say, warn
 
-# Each command is a function, named here as MODULE.FUNCTION. Only the one that is asked for is loaded.
+# Each panel of --help has its commands, by the module whose functions they are. Only the one asked for is loaded.
 _PANELS: Final = {
-    "Start here": "starter_demo.demo starter.init",
-    "Operators: run a day": "run.run serve.serve serve.password serve.send pricing.price custody.backup "
-    "custody.rebuild",
-    "Operators: see what happened, and what if": "viewer.view player.replay views.summary views.status views.book "
-    "views.trades views.top views.notes dealer_views.statistics dealer_views.fees explain.explain reruns.rerun "
-    "rules.rules",
-    "Regulators": "custody.verify views.orders audit.history audit.audit surveillance.alerts surveillance.duties "
-    "ratios.ratios export.export",
-    "Developers": "views.log reruns.diff extract.extract custody.dump simulate.simulate convert.convert",
+    "Start here": {"starter.demo": "demo", "starter.init": "init"},
+    "Operators: run a day": {
+        "run": "run",
+        "serve": "serve password send",
+        "pricing": "price",
+        "custody": "backup rebuild",
+    },
+    "Operators: see what happened, and what if": {
+        "viewer": "view",
+        "player.command": "replay",
+        "views.trading": "summary status book trades top notes",
+        "views.dealers": "statistics fees",
+        "reruns.explain": "explain",
+        "reruns.compare": "rerun",
+        "rules": "rules",
+    },
+    "Regulators": {
+        "custody": "verify",
+        "views.trading": "orders",
+        "views.audit": "history audit",
+        "views.surveillance": "alerts duties",
+        "views.ratios": "ratios",
+        "export": "export",
+    },
+    "Developers": {
+        "views.trading": "log",
+        "reruns.compare": "diff",
+        "reruns.extract": "extract",
+        "custody": "dump",
+        "simulate": "simulate",
+        "convert": "convert",
+    },
 }
 # The collector's usual pace would walk each frame's records many times over, to find nothing.
 _ALLOCATIONS_PER_COLLECTION: Final = 50_000
@@ -70,7 +93,12 @@ def _guarded(command: Callable[..., Any]) -> Callable[..., None]:
 
 def program(asked: str | None = None) -> typer.Typer:
     """With the command that is asked for, or with them all if there is no such one."""
-    places = [(panel, *place.split(".")) for panel, places in _PANELS.items() for place in places.split()]
+    places = [
+        (panel, module, name)
+        for panel, modules in _PANELS.items()
+        for module, names in modules.items()
+        for name in names.split()
+    ]
     app = typer.Typer(callback=_program, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     for panel, module, name in [place for place in places if place[2] == asked] or places:
         command = getattr(import_module(f"cli.{module}"), name)

@@ -8,9 +8,9 @@ from program import csv_rows, first_line, rows, succeed, venue
 from rich.console import Console
 
 from cli.options import select, stretch
-from cli.player_controls import Controls
-from cli.player_deck import Deck
-from cli.player_screen import screen
+from cli.player.controls import Controls
+from cli.player.deck import Deck
+from cli.player.screen import screen
 from cli.tables import Column, table
 from journal import Sequencer
 from replay import Replay

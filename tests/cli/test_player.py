@@ -12,12 +12,12 @@ from easter import THURSDAY, TUESDAY, make_journal, submit
 from program import TIMEOUT_SECONDS, rows, spawn, succeed, venue
 from rich.console import Console
 
-from cli import player_lines
 from cli.options import select, stretch
-from cli.player_controls import Controls
-from cli.player_deck import Deck
-from cli.player_keys import keys_in
-from cli.player_screen import screen
+from cli.player import lines as player_lines
+from cli.player.controls import Controls
+from cli.player.deck import Deck
+from cli.player.keys import keys_in
+from cli.player.screen import screen
 from replay import Picture, Replay
 
 

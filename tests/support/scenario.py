@@ -19,7 +19,7 @@ from msgspec.structs import asdict
 
 from cli.files.commands import CommandFile
 from cli.files.market import read_market
-from cli.scenarios import needs_instrument
+from cli.reruns.scenarios import needs_instrument
 from journal import Sequencer
 from replay import Picture, Replay, verify
 from replay.projections.book import book

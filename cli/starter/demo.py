@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from cli.errors import InputError
 from cli.options import about, reading, select
-from cli.summary_table import print_figures
 from cli.terminal import command_line, counted, say
+from cli.views.summary_table import print_figures
 from journal import JournalError, Receipt, Sequencer
 from replay import Replay, verify
 from replay.projections.summary import summary

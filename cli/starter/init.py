@@ -13,7 +13,7 @@ def init(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="Made if need be.", show_default="this one")] = Path(),
 ) -> None:
     """Write a commented market file and a sample command file."""
-    from cli.starter_files import COMMANDS, MARKET
+    from cli.starter.files import COMMANDS, MARKET
 
     market, commands, journal = folder / "market.toml", folder / "commands.jsonl", folder / "my-journal"
     if folder.exists() and not folder.is_dir():

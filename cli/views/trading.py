@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from cli import view_lines
 from cli.options import (
     At,
     ClientOption,
@@ -22,8 +21,9 @@ from cli.options import (
     whole_lives,
 )
 from cli.output import Format, print_rows
-from cli.summary_table import print_summary
 from cli.tables import SAMPLE_ROWS
+from cli.views.lines import BookLine, LogLine, OrderLine, book_lines, log_line, order_line
+from cli.views.summary_table import print_summary
 from replay.projections import book as book_view
 from replay.projections import log as log_view
 from replay.projections import notes as notes_view
@@ -74,7 +74,7 @@ def orders(
         rows = (row for row in every if status in (None, row.status))
         if form is Format.TABLE:
             columns = "at:time order symbol side quantity:qty price filled status remarks"
-            print_rows(view_lines.OrderLine, map(view_lines.order_line, rows), form, columns)
+            print_rows(OrderLine, map(order_line, rows), form, columns)
         else:
             print_rows(orders_view.OrderRow, rows, form, "")
 
@@ -96,8 +96,8 @@ def book(
         rows = book_view.book(picture, symbol, min(filter(None, (levels, public)), default=None))
         if form is Format.TABLE:
             columns = "buyers:orders bid_quantity:quantity bid offer offer_quantity:quantity sellers:orders"
-            lines = list(view_lines.book_lines(list(rows)))
-            print_rows(view_lines.BookLine, lines, form, "term " * any(line.term for line in lines) + columns)
+            lines = list(book_lines(list(rows)))
+            print_rows(BookLine, lines, form, "term " * any(line.term for line in lines) + columns)
         else:
             print_rows(book_view.BookRow, rows, form, "")
 
@@ -179,7 +179,7 @@ def log(
         scope = scope._replace(since=part.since, until=part.until, sequence=part.last)
         rows = (row for row in log_view.log(journal, scope) if row.sequence >= part.first)
         if form is Format.TABLE:
-            print_rows(view_lines.LogLine, map(view_lines.log_line, rows), form, "sequence at:time lines:command")
+            print_rows(LogLine, map(log_line, rows), form, "sequence at:time lines:command")
         else:
             print_rows(log_view.LogRow, rows, form, "")
 

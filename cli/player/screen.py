@@ -9,7 +9,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from cli.player_deck import Deck, Played, Print
+from cli.player.deck import Deck, Played, Print
 from cli.terminal import safe
 from replay.picture import Level, Status
 from replay.projections.words import explain_reason
@@ -17,7 +17,7 @@ from venue.events import PhaseChanged, Rejected, Traded, TradesCancelled
 from venue.units import price_text
 
 if TYPE_CHECKING:
-    from cli.player_controls import Controls
+    from cli.player.controls import Controls
 
 _KEYS: Final = {
     "space": "play/pause",

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from time import monotonic, sleep
 
-from cli.player_deck import MAX_IDLE_SECONDS, Deck, Played
+from cli.player.deck import MAX_IDLE_SECONDS, Deck, Played
 from cli.terminal import safe
 from replay.picture import Level
 from replay.projections.words import describe_event

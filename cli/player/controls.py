@@ -6,9 +6,9 @@ from typing import Final
 from rich.console import Console
 from rich.live import Live
 
-from cli.player_deck import MAX_IDLE_SECONDS, Deck
-from cli.player_keys import keyboard
-from cli.player_screen import screen
+from cli.player.deck import MAX_IDLE_SECONDS, Deck
+from cli.player.keys import keyboard
+from cli.player.screen import screen
 from venue.events import PhaseChanged, TradesCancelled
 from venue.units import SECOND_NS
 

@@ -32,17 +32,17 @@ def replay(
         raise InputError(f"give one instrument, not both {symbol!r} and {instrument!r}")
     if speed is not None and not MIN_SPEED <= speed <= MAX_SPEED:
         raise InputError(f"--speed {speed:g}: expected a number from {MIN_SPEED} to {MAX_SPEED:,}")
-    from cli.player_deck import Deck
+    from cli.player.deck import Deck
 
     with reading(path) as journal:
         scope = select(journal, day=day, instrument=instrument if symbol is None else symbol)
         deck = Deck(journal, stretch(journal, scope, since, until, day))
         if deck.upcoming is not None and deck.symbols and _has_screen():
-            from cli.player_controls import Controls, play
+            from cli.player.controls import Controls, play
 
             play(Controls(deck, scope.instrument or deck.symbols[0], speed or _SCREEN_SPEED, paused=step))
         else:
-            from cli.player_lines import print_lines
+            from cli.player.lines import print_lines
 
             print_lines(deck, scope.instrument, speed, with_commands=step)
 

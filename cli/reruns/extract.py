@@ -6,12 +6,12 @@ from typing import Annotated
 
 from typer import Option
 
-from cli.changes import RulebookOption, SetOption, WithoutOption, read_changes, require_fit
 from cli.errors import InputError
 from cli.options import DayOption, InstrumentOption, JournalPath, reading
-from cli.reruns import described, require_outside
-from cli.scenarios import scenario
-from cli.selectors import AtOption, AuctionOption, EventOption, OrderOption, TradeOption, chosen_by, selector_for
+from cli.reruns.changes import RulebookOption, SetOption, WithoutOption, read_changes, require_fit
+from cli.reruns.compare import described, require_outside
+from cli.reruns.scenarios import scenario
+from cli.reruns.selectors import AtOption, AuctionOption, EventOption, OrderOption, TradeOption, chosen_by, selector_for
 from cli.terminal import counted, progress, safe, warn
 from replay import Replay
 from replay.explain import Selector

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from cli.errors import InputError
 from cli.options import DayOption, FormatOption, InstrumentOption, JournalPath, reading
 from cli.output import Format, print_rows
-from cli.selectors import AtOption, AuctionOption, EventOption, OrderOption, TradeOption, chosen_by, selector_for
+from cli.reruns.selectors import AtOption, AuctionOption, EventOption, OrderOption, TradeOption, chosen_by, selector_for
 from cli.terminal import counted, safe, say, warn
 from replay.explain import Chosen, Explanation, Fact
 from replay.explain import explain as explain_event

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from cli.changes import RulebookOption, SetOption, WithoutOption, read_changes, require_fit
 from cli.errors import InputError
 from cli.options import DaskOption, FormatOption, JobsOption, JournalPath, WorkerCopyOption, about, reading, select
 from cli.output import Format, print_rows
-from cli.rerun_report import Report
+from cli.reruns.changes import RulebookOption, SetOption, WithoutOption, read_changes, require_fit
+from cli.reruns.report import Report
 from cli.terminal import progress, say, warn
 from journal.folders import require_vacant
 from replay import Replay
@@ -38,7 +38,7 @@ def rerun(
 ) -> None:
     """Fold the commands again, changed as asked, and show what comes out differently."""
     if each_day:
-        from cli.rerun_days import Asked, rerun_each_day
+        from cli.reruns.days import Asked, rerun_each_day
         from cli.workers import readers_of
 
         if day is not None:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from msgspec.structs import asdict
 
-from cli.changes import require_fit
 from cli.output import Format, print_rows
-from cli.rerun_report import Report
+from cli.reruns.changes import require_fit
+from cli.reruns.report import Report
 from cli.terminal import progress, say
 from journal import JournalError
 from replay import Replay

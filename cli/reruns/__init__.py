@@ -1,0 +1,1 @@
+"""Why, and what if: `venue explain`, `rerun`, `diff` and `extract`."""

@@ -1,0 +1,1 @@
+"""What a newcomer runs first: `venue demo` and `venue init`."""
