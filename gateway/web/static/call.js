@@ -30,14 +30,28 @@ export class CallCharts {
 
   #drawCurves() {
     const { call, status } = this.moment;
-    const curve = (volumes, name) => stepLine(call.prices, volumes, { color: colour(name), shape: "hvh" }, { fill: "tozeroy", fillcolor: tint(name, 0.1) });
+    const curve = (volumes, name) =>
+      stepLine(
+        call.prices,
+        volumes,
+        { color: colour(name), shape: "hvh" },
+        { fill: "tozeroy", fillcolor: tint(name, 0.1) },
+      );
     const traces = [curve(call.demand, "buy"), curve(call.supply, "sell")];
     const shapes = [];
     if (status.top) {
       const top = Number(status.top);
       const marker = { size: 9, color: colour("warning"), line: { color: colour("panel"), width: 1.5 } };
       traces.push({ type: "scatter", mode: "markers", x: [top], y: [status.tov], marker });
-      shapes.push({ type: "line", yref: "paper", x0: top, x1: top, y0: 0, y1: 1, line: { color: colour("warning"), width: 1, dash: "dot" } });
+      shapes.push({
+        type: "line",
+        yref: "paper",
+        x0: top,
+        x1: top,
+        y0: 0,
+        y1: 1,
+        line: { color: colour("warning"), width: 1, dash: "dot" },
+      });
     }
     const range = [call.prices[0], call.prices.at(-1)];
     const visible = call.prices.length > 0;
@@ -50,20 +64,38 @@ export class CallCharts {
   }
 
   #drawPath() {
-    const { x, y: [top, tov] } = this.moment.call.path;
+    const { path } = this.moment.call;
+    const [top, tov] = path.y;
+    const since = path.x[0] ?? this.moment.x;
+    const until = Math.max(this.moment.x, since + 1); // or a call that has just begun would show nothing
+    const x = [...path.x.slice(0, -1), until];
     const known = top.filter((price) => price !== null);
     const margin = (Math.max(...known) - Math.min(...known)) * 0.1 || known[0] * 0.005;
     const range = known.length ? [Math.min(...known) - margin, Math.max(...known) + margin] : [0, 1];
     const visible = known.length > 0;
     const traces = [
-      stepLine(x, tov.map((volume) => volume ?? 0), { width: 0 }, { fill: "tozeroy", fillcolor: tint("muted", 0.22) }),
+      stepLine(
+        x,
+        tov.map((volume) => volume ?? 0),
+        { width: 0 },
+        { fill: "tozeroy", fillcolor: tint("muted", 0.22) },
+      ),
       stepLine(x, top, { color: colour("warning"), width: 1.8 }, { yaxis: "y2" }),
     ];
     return plot(this.path, traces, {
       margin: { l: 40, r: 54, t: 8, b: 24 },
-      xaxis: timeAxis([x[0] ?? this.moment.x, Math.max(this.moment.x, (x[0] ?? this.moment.x) + 1)], 1.3 * (this.path.clientWidth - 94)),
+      xaxis: timeAxis([since, until], 1.3 * (this.path.clientWidth - 94)),
       yaxis: axis({ visible, rangemode: "tozero", tickformat: "~s", nticks: 5, showgrid: false }),
-      yaxis2: axis({ visible, overlaying: "y", side: "right", range, tickmode: "auto", nticks: 5, tickformat: priceFormat(range), tickfont: { color: colour("warning") } }),
+      yaxis2: axis({
+        visible,
+        overlaying: "y",
+        side: "right",
+        range,
+        tickmode: "auto",
+        nticks: 5,
+        tickformat: priceFormat(range),
+        tickfont: { color: colour("warning") },
+      }),
     });
   }
 }

@@ -1,7 +1,8 @@
 // Building the page. Text only ever goes in as text nodes, so nothing from a journal can become markup.
 
 const UNPRINTABLE = /[\p{Cc}\p{Cf}]/gu;
-const escaped = (text) => text.replace(UNPRINTABLE, (char) => `\\u${char.codePointAt(0).toString(16).padStart(4, "0")}`);
+const escaped = (text) =>
+  text.replace(UNPRINTABLE, (char) => `\\u${char.codePointAt(0).toString(16).padStart(4, "0")}`);
 const isShown = (child) => child !== null && child !== undefined && child !== false && child !== "";
 
 /** `el("span.pill.halted", {title}, ...children)`. The properties may be left out. */
@@ -33,7 +34,10 @@ export function svg(tag, attributes, ...children) {
 export function table(columns, rows, dress = () => {}) {
   const shown = columns.filter(Boolean);
   const line = (row) => {
-    const tr = el("tr", shown.map(([, cell, classes = ""]) => el(`td.${classes}`, {}, cell(row))));
+    const tr = el(
+      "tr",
+      shown.map(([, cell, classes = ""]) => el(`td.${classes}`, {}, cell(row))),
+    );
     dress(tr, row);
     return tr;
   };
@@ -47,4 +51,5 @@ export function panel(name, title, ...children) {
 
 export const note = (...words) => el("p.note", words);
 
-export const figure = (label, value, classes = "") => el(`.figure.${classes}`, el("small", label), el("b", value ?? "–"));
+export const figure = (label, value, classes = "") =>
+  el(`.figure.${classes}`, el("small", label), el("b", value ?? "–"));

@@ -46,7 +46,12 @@ class InstrumentView {
   #build(actions) {
     const names = { ladder: "Book", queue: "Queue", tape: "Tape", command: "Command", moments: "The day's moments" };
     const parts = Object.fromEntries(Object.entries(names).map(([name, title]) => [name, panel(name, title)]));
-    this.parts = { ...parts, list: el("nav.panel.list", { ariaLabel: "Instruments" }), name: el(".title"), prices: el(".prices") };
+    this.parts = {
+      ...parts,
+      list: el("nav.panel.list", { ariaLabel: "Instruments" }),
+      name: el(".title"),
+      prices: el(".prices"),
+    };
     const button = (label, title, onclick) => el("button", { title, onclick }, label);
     this.fit = button("Fit collars", "Widen the scale to take in the collars", () => {
       this.fit.ariaPressed = String((this.chart.showsCollars = !this.chart.showsCollars));
@@ -63,7 +68,13 @@ class InstrumentView {
       this.parts.list,
       el(
         ".middle",
-        el("section.panel.main", el(".head", this.parts.name, this.parts.prices), el(".tools", this.chart.legend, this.fit, zoom), this.chart.node, this.transport.node),
+        el(
+          "section.panel.main",
+          el(".head", this.parts.name, this.parts.prices),
+          el(".tools", this.chart.legend, this.fit, zoom),
+          this.chart.node,
+          this.transport.node,
+        ),
         el(".below", parts.command, parts.moments, this.call.node),
       ),
       el(".right", parts.ladder, parts.queue, parts.tape),
@@ -71,7 +82,9 @@ class InstrumentView {
   }
 
   async load() {
-    [this.answer, this.lines, this.day] = await Promise.all(["moment", "chart", "day"].map((question) => ask(question, this.place)));
+    [this.answer, this.lines, this.day] = await Promise.all(
+      ["moment", "chart", "day"].map((question) => ask(question, this.place)),
+    );
   }
 
   shown() {
@@ -122,20 +135,25 @@ class InstrumentView {
   #step(kind, direction, isRepeat) {
     if (isRepeat && this.isStepping) return;
     this.#pause();
-    this.steps = this.steps.catch(() => {}).then(async () => {
-      this.isStepping = true;
-      try {
-        if (this.answer.at !== this.place.at) await this.loadMoment();
-        const sequence = this.answer.moment.neighbours[kind][direction];
-        if (sequence) await this.#move(sequence);
-      } finally {
-        this.isStepping = false;
-      }
-    });
+    this.steps = this.steps
+      .catch(() => {})
+      .then(async () => {
+        this.isStepping = true;
+        try {
+          if (this.answer.at !== this.place.at) await this.loadMoment();
+          const sequence = this.answer.moment.neighbours[kind][direction];
+          if (sequence) await this.#move(sequence);
+        } finally {
+          this.isStepping = false;
+        }
+      });
   }
 
   #play() {
-    let [before, x] = [performance.now(), this.x >= this.lines.extent[1] ? this.lines.extent[0] : Math.max(this.x, this.lines.extent[0])];
+    let [before, x] = [
+      performance.now(),
+      this.x >= this.lines.extent[1] ? this.lines.extent[0] : Math.max(this.x, this.lines.extent[0]),
+    ];
     const advance = () => {
       const [now, end] = [performance.now(), this.lines.extent[1]];
       [x, before] = [Math.min(x + (this.transport.speed * (now - before)) / 1000, end), now];
@@ -163,7 +181,8 @@ class InstrumentView {
     this.chart.point(x);
     this.transport.point(x);
     const [since, until] = this.window ?? [];
-    if (hasMoved && this.place.from && (x < since - 0.001 || x > until + 0.001)) this.#zoom(x - (until - since) / 2, x + (until - since) / 2);
+    if (hasMoved && this.place.from && (x < since - 0.001 || x > until + 0.001))
+      this.#zoom(x - (until - since) / 2, x + (until - since) / 2);
   }
 
   #zoom(since, until) {
@@ -208,14 +227,24 @@ class InstrumentView {
       node.ariaCurrent = status.instrument === instrument ? "page" : null;
       node.onpointerdown = node.onfocus = () => {
         const { from, to, at } = this.place;
-        node.href = address({ day, instrument: status.instrument, at: isFollowing(this.place) ? at : exactTime(this.answer.moment.at), from, to });
+        node.href = address({
+          day,
+          instrument: status.instrument,
+          at: isFollowing(this.place) ? at : exactTime(this.answer.moment.at),
+          from,
+          to,
+        });
       };
       return node;
     };
     const { instruments } = this.day.glance;
     const own = instruments.find((row) => row.status.instrument === instrument);
     fill(this.parts.list, link({ day }, "← The day"), instruments.map(entry));
-    fill(this.parts.name, el("h1", instrument), el("small", [own?.name, own?.status.currency].filter(Boolean).join(" · ")));
+    fill(
+      this.parts.name,
+      el("h1", instrument),
+      el("small", [own?.name, own?.status.currency].filter(Boolean).join(" · ")),
+    );
   }
 
   #drawChart(isCurrent = true) {
@@ -252,10 +281,22 @@ class InstrumentView {
     const when = (row) => el("small", `record ${grouped(row.sequence)} · ${exactTime(row.at)}`);
     if (isCurrent) this.#point(moment.x);
     fill(this.parts.prices, panels.prices(moment));
-    this.#fillPanel("ladder", ["Book", el("small", "click a price for its queue")], [el(".ours", panels.ladder(moment, choose)), theirs((each) => panels.ladder(each, choose))]);
+    this.#fillPanel(
+      "ladder",
+      ["Book", el("small", "click a price for its queue")],
+      [el(".ours", panels.ladder(moment, choose)), theirs((each) => panels.ladder(each, choose))],
+    );
     this.#fillPanel("queue", panels.queueTitle(moment), panels.queue(moment));
-    this.#fillPanel("tape", null, share_read < 1 && !moment.tape.length ? note("Reading the day…") : panels.tape(moment, this.#toRecord));
-    this.#fillPanel("command", ["Command", when(moment.command)], [el(".ours", other && label(journal, "late", moment), panels.command(moment)), theirs(panels.command)]);
+    this.#fillPanel(
+      "tape",
+      null,
+      share_read < 1 && !moment.tape.length ? note("Reading the day…") : panels.tape(moment, this.#toRecord),
+    );
+    this.#fillPanel(
+      "command",
+      ["Command", when(moment.command)],
+      [el(".ours", other && label(journal, "late", moment), panels.command(moment)), theirs(panels.command)],
+    );
     this.parts.moments.hidden = Boolean(moment.call || other);
     this.#markMoment();
     this.call.show(moment);

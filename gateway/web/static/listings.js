@@ -4,9 +4,17 @@ import { el, figure, fill, note, panel, table } from "./dom.js";
 import { ask, go, leads, link, momentOf, orderLink } from "./places.js";
 import { dayIn, exactTime, grouped, sentence, spaced, timeIn } from "./words.js";
 
-const TONES = { filled: "open", traded: "open", open: "late", accepted: "late", rejected: "halt", trades_cancelled: "halt" };
+const TONES = {
+  filled: "open",
+  traded: "open",
+  open: "late",
+  accepted: "late",
+  rejected: "halt",
+  trades_cancelled: "halt",
+};
 const statePill = (state) => el(`span.pill.${TONES[state] ?? "closed"}`, sentence(spaced(state)));
-const heading = (title, subtitle, ...figures) => el(".heading", el(".title", el("h1", title), el("p.muted", subtitle)), figures);
+const heading = (title, subtitle, ...figures) =>
+  el(".heading", el(".title", el("h1", title), el("p.muted", subtitle)), figures);
 
 export async function searchView({ search, day }) {
   const { found } = await ask("search", { search });
@@ -18,9 +26,13 @@ export async function searchView({ search, day }) {
     ["Time", (each) => each.at && `${dayIn(each.at)} ${timeIn(each.at)}`],
     ["", (each) => each.detail, "prose"],
   ];
-  const hint = "Try an order's id, MEMBER/ID, a member's code, a symbol, “client CODE”, or the number of an order, a trade or a record.";
+  const hint =
+    "Try an order's id, MEMBER/ID, a member's code, a symbol, “client CODE”, or the number of an order, a trade or a record.";
   const body = found.length ? table(columns, found, leads) : note(`The journal has nothing called ${search}. ${hint}`);
-  return { title: "Search", node: el(".page.search", heading(search, "Search"), el("section.panel", el(".body", body))) };
+  return {
+    title: "Search",
+    node: el(".page.search", heading(search, "Search"), el("section.panel", el(".body", body))),
+  };
 }
 
 export async function historyView(place) {
@@ -74,8 +86,11 @@ function story(rows) {
 export async function memberView(place, { day }) {
   const { member, show } = place;
   const page = await ask("member", { ...place, day });
-  const tab = (name, label) => Object.assign(link({ day, member, show: name }, label), { ariaCurrent: (show ?? null) === name ? "page" : null });
-  const listing = page.rows.length ? table(show === "trades" ? TRADES : ORDERS, page.rows, leads) : note("None on this day.");
+  const tab = (name, label) =>
+    Object.assign(link({ day, member, show: name }, label), { ariaCurrent: (show ?? null) === name ? "page" : null });
+  const listing = page.rows.length
+    ? table(show === "trades" ? TRADES : ORDERS, page.rows, leads)
+    : note("None on this day.");
   const node = el(
     ".page.member",
     heading(member, [page.name || "Member", page.lei && ` · LEI ${page.lei}`]),

@@ -39,7 +39,11 @@ async function route() {
     await askProgress();
     next = await choose(here());
   } catch (error) {
-    next = { title: "Not found", isMessage: true, node: el(".message", el("p", error.message), link({}, "Back to the day at a glance")) };
+    next = {
+      title: "Not found",
+      isMessage: true,
+      node: el(".message", el("p", error.message), link({}, "Back to the day at a glance")),
+    };
   }
   if (visit !== visits) return next?.leave?.();
   view = next;
@@ -65,7 +69,11 @@ function drawHeader() {
   fill(part("journal"), progress.journal);
   part("home").href = address({ day: progress.day });
   const days = part("days");
-  if (days.length !== progress.days.length) fill(days, progress.days.map((day) => el("option", day)));
+  if (days.length !== progress.days.length)
+    fill(
+      days,
+      progress.days.map((day) => el("option", day)),
+    );
   if (document.activeElement !== days) days.value = progress.day;
   days.hidden = !progress.day;
   fill(part("against"), `against ${progress.against}`).hidden = !progress.against;
@@ -79,8 +87,13 @@ function drawVerified({ result, fault, share_done }) {
   if (fault) {
     [tone, words, title] = ["halt", "✕ Verification failed", fault];
   } else if (result) {
-    const extent = result.commands < progress.records ? `to record ${grouped(result.commands)}` : counted(result.commands, "record");
-    [tone, words, title] = ["open", `✓ Verified, ${extent}`, `The chain holds and the commands replay to the recorded events.\nHead ${result.head}`];
+    const extent =
+      result.commands < progress.records ? `to record ${grouped(result.commands)}` : counted(result.commands, "record");
+    [tone, words, title] = [
+      "open",
+      `✓ Verified, ${extent}`,
+      `The chain holds and the commands replay to the recorded events.\nHead ${result.head}`,
+    ];
   }
   fill(Object.assign(part("verified"), { className: `pill ${tone}`, title }), words);
 }
@@ -104,13 +117,14 @@ const poll = latest(async () => {
 
 async function keepPolling() {
   if (!document.hidden) await poll().catch((error) => view?.isMessage || trouble(error.message));
-  const isBusy = progress && (progress.share_read < 1 || !progress.verified.runs || (awaitsDifference && progress.against));
+  const isBusy =
+    progress && (progress.share_read < 1 || !progress.verified.runs || (awaitsDifference && progress.against));
   setTimeout(keepPolling, POLL_MILLISECONDS[isBusy ? "busy" : "idle"]);
 }
 
 addEventListener("popstate", () => {
   awaitsDifference = false;
-  seen = null;
+  seen = mishap = null;
   route();
 });
 

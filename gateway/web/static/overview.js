@@ -20,7 +20,8 @@ function draw({ glance, alerts, alert_counts }, day) {
   const alertCount = alerts.result && Object.values(alert_counts).reduce((sum, count) => sum + count, 0);
   const date = new Date(`${day}T12:00Z`).toLocaleDateString("en-GB", { dateStyle: "full", timeZone: "UTC" });
   const turnover = Object.entries(totals?.turnover ?? { "": null });
-  const count = (label, value, classes) => figure(label, value === null || value === undefined ? "…" : grouped(value), value ? classes : "");
+  const count = (label, value, classes) =>
+    figure(label, value === null || value === undefined ? "…" : grouped(value), value ? classes : "");
   return [
     el(
       ".heading",
@@ -35,7 +36,11 @@ function draw({ glance, alerts, alert_counts }, day) {
     el("section.panel.instruments", el(".body", instruments(glance, alerts.result && alert_counts, day))),
     el(
       ".pair",
-      panel("incidents", "Halts, suspensions and cancelled trades", totals ? incidents(glance.incidents) : note("Reading the day…")),
+      panel(
+        "incidents",
+        "Halts, suspensions and cancelled trades",
+        totals ? incidents(glance.incidents) : note("Reading the day…"),
+      ),
       panel("alerts", ["Alerts", el("small", "leads, not findings")], alertList(alerts, alertCount)),
     ),
   ];
@@ -43,14 +48,25 @@ function draw({ glance, alerts, alert_counts }, day) {
 
 function instruments(glance, alerts, day) {
   const of = (name) => (row) => (row.figures ? grouped(row.figures[name]) : "…");
-  const tally = (count, tone) => (count ? el(`span.pill.${tone}`, grouped(count)) : el("span.faint", count === 0 ? "0" : "…"));
-  const name = (row) => [link({ day, instrument: row.status.instrument }, el("b", row.status.instrument)), el("small", row.name)];
+  const tally = (count, tone) =>
+    count ? el(`span.pill.${tone}`, grouped(count)) : el("span.faint", count === 0 ? "0" : "…");
+  const name = (row) => [
+    link({ day, instrument: row.status.instrument }, el("b", row.status.instrument)),
+    el("small", row.name),
+  ];
   const hasCurrencies = new Set(glance.instruments.map((row) => row.status.currency)).size > 1;
-  const turnover = (row) => [row.figures ? grouped(row.figures.turnover.split(".")[0]) : "…", hasCurrencies && el("small", row.status.currency)];
+  const turnover = (row) => [
+    row.figures ? grouped(row.figures.turnover.split(".")[0]) : "…",
+    hasCurrencies && el("small", row.status.currency),
+  ];
   const columns = [
     ["Instrument", name, "name"],
     ["Phase", (row) => phasePill(row.status.phase)],
-    ["The day", (row) => sketch(row, glance.extent, SKETCHES[glance.instruments.length < 4 ? "few" : "many"]), "sketch"],
+    [
+      "The day",
+      (row) => sketch(row, glance.extent, SKETCHES[glance.instruments.length < 4 ? "few" : "many"]),
+      "sketch",
+    ],
     ["Last", (row) => el("b", grouped(row.figures ? row.figures.close : row.status.last_price)), "number"],
     ["Change", (row) => change(row.change), "number"],
     ["Open", (row) => grouped(row.figures ? row.figures.open : row.status.opening_price), "number"],
@@ -60,7 +76,12 @@ function instruments(glance, alerts, day) {
     ["Turnover", turnover, "number"],
     ["Trades", of("trades"), "number"],
     ["Halts", (row) => tally(row.figures?.halts, "halt"), "number"],
-    ["Alerts", (row) => tally(alerts && (Object.hasOwn(alerts, row.status.instrument) ? alerts[row.status.instrument] : 0), "call"), "number"],
+    [
+      "Alerts",
+      (row) =>
+        tally(alerts && (Object.hasOwn(alerts, row.status.instrument) ? alerts[row.status.instrument] : 0), "call"),
+      "number",
+    ],
   ];
   return table(columns, glance.instruments, leads);
 }
@@ -72,7 +93,8 @@ function sketch({ prices, interruptions }, extent, { width, height }) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const x = (time) => (width * (time - extent[0])) / (extent[1] - extent[0]);
   const y = (price) => 2 + (height - 4) * (high > low ? (high - price) / (high - low) : 0.5);
-  const step = (price, place) => `${x(prices.x[place])},${y(values[place - 1] ?? price)} ${x(prices.x[place])},${y(price)}`;
+  const step = (price, place) =>
+    `${x(prices.x[place])},${y(values[place - 1] ?? price)} ${x(prices.x[place])},${y(price)}`;
   return fill(
     picture,
     interruptions.map(({ start, end }) => svg("rect", { x: x(start), width: Math.max(x(end) - x(start), 2), height })),

@@ -6,16 +6,30 @@ import { change, counted, grouped, phasePill, sentence, spaced, timeIn, tone } f
 
 const limit = (price) => (price === null ? "Market" : grouped(price));
 const reasonIn = (phaseChange, symbol) => phaseChange.slice(phaseChange.indexOf(": ", symbol.length) + 2);
-const EVENT_TONES = { traded: "open", uncrossed: "open", rejected: "halt", trades_cancelled: "halt", phase_changed: "call", held: "call" };
+const EVENT_TONES = {
+  traded: "open",
+  uncrossed: "open",
+  rejected: "halt",
+  trades_cancelled: "halt",
+  phase_changed: "call",
+  held: "call",
+};
 
 export function prices({ status, why, change: percent }) {
   if (!status) return note("Not listed yet.");
   const range = (low, high) => `${grouped(low)} – ${grouped(high)}`;
-  const cause = why && tone(status.phase) === "halt" && el("small", reasonIn(why, status.instrument));
+  const cause =
+    why && tone(status.phase) === "halt" && el("small", reasonIn(why, status.instrument).replaceAll("§ ", "§\u00a0"));
   return [
     status.last_price && el(".last", el("b", grouped(status.last_price)), change(percent)),
     !status.last_price && status.top && el(".last", el("b", grouped(status.top)), el("small", "TOP")),
-    el(".phase", { title: why ?? "" }, phasePill(status.phase), status.marks && el("span.pill.closed", status.marks), cause),
+    el(
+      ".phase",
+      { title: why ?? "" },
+      phasePill(status.phase),
+      status.marks && el("span.pill.closed", status.marks),
+      cause,
+    ),
     status.reference_price && figure("Reference", grouped(status.reference_price)),
     (status.lower_collar || status.upper_collar) && figure("Collars", range(status.lower_collar, status.upper_collar)),
     status.dynamic_upper_collar && figure("Dynamic", range(status.dynamic_lower_collar, status.dynamic_upper_collar)),
@@ -27,7 +41,9 @@ export function prices({ status, why, change: percent }) {
 /** Bids and offers side by side, best first. A repo has a pair of them for each term. */
 export function ladder({ book, queue }, choose) {
   if (!book.length) return note("The book is empty.");
-  const most = Math.max(...book.filter((level, place) => book[place - 12]?.side !== level.side).map((level) => level.quantity));
+  const most = Math.max(
+    ...book.filter((level, place) => book[place - 12]?.side !== level.side).map((level) => level.quantity),
+  );
   const side = (levels, name, title) => {
     const columns = [
       ["Orders", (level) => grouped(level.orders), "orders"],
@@ -36,10 +52,19 @@ export function ladder({ book, queue }, choose) {
     ];
     const dress = (tr, level) => {
       tr.style.setProperty("--share", Math.min(level.quantity / most, 1));
-      tr.ariaSelected = String([level.side, level.price, level.term].every((part, place) => part === queue.place[place]));
+      tr.ariaSelected = String(
+        [level.side, level.price, level.term].every((part, place) => part === queue.place[place]),
+      );
       tr.onpointerdown = () => choose(level);
     };
-    return el(`.side.${name}`, table(name === "buy" ? columns : columns.reverse(), levels.filter((level) => level.side === name), dress));
+    return el(
+      `.side.${name}`,
+      table(
+        name === "buy" ? columns : columns.reverse(),
+        levels.filter((level) => level.side === name),
+        dress,
+      ),
+    );
   };
   return [...Map.groupBy(book, (level) => level.term)].map(([term, levels]) => [
     term && el("h3", term.replace("/", " to ")),
@@ -50,7 +75,10 @@ export function ladder({ book, queue }, choose) {
 export function queueTitle({ queue }) {
   if (!queue) return "Queue";
   const [side, price] = queue.place;
-  return [el("span", "Queue at ", el(`span.${side}`, limit(price))), el("small", counted(queue.count, `${side} order`))];
+  return [
+    el("span", "Queue at ", el(`span.${side}`, limit(price))),
+    el("small", counted(queue.count, `${side} order`)),
+  ];
 }
 
 export function queue({ queue: found }) {
@@ -59,9 +87,16 @@ export function queue({ queue: found }) {
     ["Order", (row) => link({ number: row.number }, `${row.member}/${row.order}`), "clipped"],
     ["Ahead", (row) => grouped(row.ahead), "number.muted"],
     ["Shown", (row) => grouped(row.shown), "number"],
-    found.orders.some((row) => row.hidden) && ["Hidden", (row) => (row.hidden ? grouped(row.hidden) : ""), "number.muted"],
+    found.orders.some((row) => row.hidden) && [
+      "Hidden",
+      (row) => (row.hidden ? grouped(row.hidden) : ""),
+      "number.muted",
+    ],
   ];
-  return [table(columns, found.orders), found.count > found.orders.length && note(`And ${grouped(found.count - found.orders.length)} more.`)];
+  return [
+    table(columns, found.orders),
+    found.count > found.orders.length && note(`And ${grouped(found.count - found.orders.length)} more.`),
+  ];
 }
 
 export function tape({ tape: trades, sequence }, toRecord) {
@@ -74,7 +109,9 @@ export function tape({ tape: trades, sequence }, toRecord) {
   ];
   return table(columns, trades, (tr, trade) => {
     const remarks = [trade.kind !== "book" && spaced(trade.kind), trade.status !== "valid" && trade.status];
-    tr.title = [`${trade.buy_member}/${trade.buy_order} buys from ${trade.sell_member}/${trade.sell_order}`, ...remarks].filter(Boolean).join(", ");
+    tr.title = [`${trade.buy_member}/${trade.buy_order} buys from ${trade.sell_member}/${trade.sell_order}`, ...remarks]
+      .filter(Boolean)
+      .join(", ");
     tr.classList.toggle("current", trade.sequence === sequence);
     tr.classList.toggle("cancelled", trade.status === "cancelled");
   });
@@ -95,7 +132,8 @@ export function command({ command: row, more_events }) {
 /** The day's phases, auctions, cancellations and alerts. */
 export function moments(marks, toRecord) {
   if (!marks.length) return note("None in this stretch of the day.");
-  const kind = (row) => (row.isAlert ? el("span.pill.call", sentence(spaced(row.kind))) : row.phase ? phasePill(row.phase) : null);
+  const kind = (row) =>
+    row.isAlert ? el("span.pill.call", sentence(spaced(row.kind))) : row.phase ? phasePill(row.phase) : null;
   const words = (row) => {
     if (row.isAlert) return [row.text, row.count > 1 && el("small", `and ${grouped(row.count - 1)} more; zoom in`)];
     return row.phase ? reasonIn(row.text, row.instrument) : row.text.slice(row.instrument.length + 1);

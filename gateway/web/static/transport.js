@@ -11,14 +11,19 @@ const ICONS = {
   trade: "M2.5 3.5l1-1L9 8l-5.5 5.5-1-1L7 8zM7.5 3.5l1-1L14 8l-5.5 5.5-1-1L12 8z",
   mark: "M3.5 3.5l1-1L10 8l-5.5 5.5-1-1L8 8zM11.5 2.5H13v11h-1.5z",
 };
-const STEPS = { mark: ["phase or event", "[", "]"], trade: ["trade", "Shift ←", "Shift →"], command: ["command", "←", "→"] };
+const STEPS = {
+  mark: ["phase or event", "[", "]"],
+  trade: ["trade", "Shift ←", "Shift →"],
+  command: ["command", "←", "→"],
+};
 const icon = (name) => svg("svg", { viewBox: "0 0 16 16", width: 16, height: 16 }, svg("path", { d: ICONS[name] }));
 
 export class Transport {
   /** `actions` are step(kind, direction), seek(seconds), type(text), toggle(), follow(), scale(factor) and zoom(). */
   constructor(actions) {
     this.actions = actions;
-    const button = (classes, title, onclick, content) => el(`button.${classes}`, { title, ariaLabel: title, onclick }, content);
+    const button = (classes, title, onclick, content) =>
+      el(`button.${classes}`, { title, ariaLabel: title, onclick }, content);
     const stepper = (kind, direction) => {
       const [noun, ...keys] = STEPS[kind];
       const title = `${direction ? "Next" : "Previous"} ${noun} (${keys[direction]})`;
@@ -26,14 +31,32 @@ export class Transport {
     };
     const kinds = Object.keys(STEPS);
     this.play = button("play", "Play or pause (Space)", actions.toggle, icon("play"));
-    this.speeds = el("select", { ariaLabel: "Speed", onchange: () => this.speeds.blur() }, SPEEDS.map((speed) => el("option", { value: speed }, `${speed}×`)));
+    this.speeds = el(
+      "select",
+      { ariaLabel: "Speed", onchange: () => this.speeds.blur() },
+      SPEEDS.map((speed) => el("option", { value: speed }, `${speed}×`)),
+    );
     this.speeds.value = 60;
-    this.time = el("input.time", { ariaLabel: "Time or record number", title: "Type a time or a record's number", spellcheck: false });
+    this.time = el("input.time", {
+      ariaLabel: "Time or record number",
+      title: "Type a time or a record's number",
+      spellcheck: false,
+    });
     this.time.onkeydown = (event) => event.key === "Enter" && (this.time.blur(), actions.type(this.time.value.trim()));
-    this.slider = el("input", { type: "range", step: "any", ariaLabel: "Time of day", oninput: () => actions.seek(this.slider.valueAsNumber) });
+    this.slider = el("input", {
+      type: "range",
+      step: "any",
+      ariaLabel: "Time of day",
+      oninput: () => actions.seek(this.slider.valueAsNumber),
+    });
     this.node = el(
       ".transport",
-      el(".buttons", kinds.map((kind) => stepper(kind, 0)), this.play, kinds.toReversed().map((kind) => stepper(kind, 1))),
+      el(
+        ".buttons",
+        kinds.map((kind) => stepper(kind, 0)),
+        this.play,
+        kinds.toReversed().map((kind) => stepper(kind, 1)),
+      ),
       this.speeds,
       this.time,
       this.slider,

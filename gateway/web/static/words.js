@@ -48,5 +48,8 @@ export const phasePill = (phase) => el(`span.pill.${tone(phase)}`, sentence(spac
 export function change(percent) {
   if (percent === null || percent === undefined) return el("span.muted", "–");
   const direction = Math.sign(Number(percent));
-  return el(`span.${["sell", "muted", "buy"][direction + 1]}`, `${direction > 0 ? "+" : ""}${percent.replace("-", "−")}%`);
+  return el(
+    `span.${["sell", "muted", "buy"][direction + 1]}`,
+    `${direction > 0 ? "+" : ""}${percent.replace("-", "−")}%`,
+  );
 }
