@@ -16,6 +16,7 @@ from typer import Argument, Option
 
 from cli.custody import new_folder
 from cli.errors import InputError
+from cli.extras import missing_extra
 from cli.files.faults import suggestion
 from cli.options import (
     ClientOption,
@@ -35,14 +36,7 @@ from replay.exports import job as exporting
 from replay.exports.job import ExportError, Job, Kind, PartWriter
 
 # Each kind is the `KIND` of a module in `replay.exports`, which is loaded only when asked for.
-_KINDS: Final = {
-    "rts24": "rts24",
-    "tape": "tape",
-    "bulletin": "bulletin",
-    "notes": "notes",
-    "ratios": "ratios",
-    "parquet": "parquet",
-}
+_KINDS: Final = ("rts24", "tape", "bulletin", "notes", "ratios", "parquet")
 _PROVENANCE: Final = "provenance.json"
 
 
@@ -57,7 +51,9 @@ def export(
     long_codes: Annotated[
         Path | None, Option(metavar="FILE", help="For rts24 and tape: the long codes behind the short ones.")
     ] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="That file's, unless UTF-8 or Windows-1250.")] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="That of --long-codes, such as utf-8 or cp1250.")
+    ] = None,
     market: Annotated[
         Path | None, Option(metavar="FILE", help="A market file with the MIC, LEIs or ISINs that the journal lacks.")
     ] = None,
@@ -88,9 +84,9 @@ def _kind(name: str) -> Kind:
     if name not in _KINDS:
         raise InputError(f"{name}: no such export{suggestion(name, _KINDS) or '; it is one of ' + ', '.join(_KINDS)}")
     try:
-        kind: Kind = import_module(f"replay.exports.{_KINDS[name]}").KIND
+        kind: Kind = import_module(f"replay.exports.{name}").KIND
     except ModuleNotFoundError as error:  # a kind that needs a heavy library has an extra of its own name
-        raise InputError(f"this export needs {error.name}; install it with: pip install 'venue[{name}]'") from None
+        raise missing_extra("this export", error.name, name) from None
     return kind
 
 

@@ -118,4 +118,9 @@ def main() -> None:
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     app = program(sys.argv[1] if sys.argv[1:] else None)
     gc.freeze()  # what has been loaded stays, so no collection need look at it
-    app(prog_name="venue")
+    try:
+        app(prog_name="venue")
+    except SystemExit as ending:
+        # Help is printed outside `_guarded`, and typer and rich both make a closed pipe status 1.
+        if not ("--help" in sys.argv and isinstance(ending.__context__, BrokenPipeError)):
+            raise

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cli.errors import InputError
+from cli.extras import missing_extra
 from replay.executors import Executor, Processes, Readers, WorkerError
 
 
@@ -33,5 +34,5 @@ def _cluster(address: str, jobs: int) -> Executor:
     try:
         from replay.executors.cluster import Cluster
     except ModuleNotFoundError as error:
-        raise InputError(f"--dask needs {error.name}; install it with: pip install 'venue[cluster]'") from None
+        raise missing_extra("--dask", error.name, "cluster") from None
     return Cluster(address)

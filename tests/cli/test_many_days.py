@@ -111,7 +111,7 @@ class TestCalls:
         monkeypatch.setitem(sys.modules, "distributed", None)
         outcome = venue("verify", journal, "--dask", "tcp://127.0.0.1:1")
         assert outcome.status == 2
-        assert "pip install 'venue[cluster]'" in outcome.err
+        assert "pip install '.[cluster]'" in outcome.err
 
     def test_a_scheduler_that_does_not_answer(self, journal, monkeypatch):
         monkeypatch.setattr("replay.executors.cluster.CONNECT_SECONDS", 0.2)

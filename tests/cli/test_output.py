@@ -4,7 +4,7 @@ import json
 
 import pytest
 from easter import make_journal, pick, submit
-from program import csv_rows, first_line, rows, succeed, venue
+from program import TIMEOUT_SECONDS, csv_rows, first_line, rows, spawn, succeed, venue
 from rich.console import Console
 
 from cli.options import select, stretch
@@ -162,3 +162,9 @@ def test_head_ends_a_view_quietly(long_day, view, start):
     outcome = first_line(name, long_day, *options)
     assert (outcome.status, outcome.err) == (0, "")
     assert outcome.out.startswith(start)
+
+
+def test_help_that_nobody_reads_is_no_failure():
+    with spawn("run", "--help") as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(TIMEOUT_SECONDS)) == (b"", 0)

@@ -99,9 +99,7 @@ def test_mistaken_calls(path, tmp_path):
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_run_that_is_stopped_appends_nothing_and_the_next_one_works(path, tmp_path, sent):
     file, before = command_file(tmp_path / "day.jsonl", flow(12_000)), rows("verify", path)
-    with spawn(
-        "run", path, "-", stdin=PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
+    with spawn("run", path, "-", stdin=PIPE) as process:
         process.stdin.write(file.read_bytes())  # far more than a pipe holds, so this waits for the run to read
         process.stdin.flush()
         process.send_signal(sent)

@@ -114,4 +114,4 @@ def test_without_the_extra_it_says_what_to_install(journal, tmp_path, monkeypatc
     monkeypatch.delitem(sys.modules, "replay.exports.parquet", raising=False)
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     outcome = venue("export", journal, "parquet", tmp_path / "tables")
-    assert (outcome.status, "pip install 'venue[parquet]'" in outcome.err, list(tmp_path.iterdir())) == (2, True, [])
+    assert (outcome.status, "pip install '.[parquet]'" in outcome.err, list(tmp_path.iterdir())) == (2, True, [])
