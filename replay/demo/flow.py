@@ -182,9 +182,10 @@ def _chairman(desk: Desk, stock: Stock) -> Actor:
             continue
         began, halt = desk.since(0, PhaseChanged, stock)[-1]
         if halt.phase == "withheld":
-            desk.send(HaltDecision(desk.now, stock.symbol, "balance", by=CHAIRMAN))
+            desk.send(HaltDecision(desk.now, stock.symbol, "balance", by=CHAIRMAN, reason="a price beyond the collars"))
         elif halt.until is None and desk.now - began >= 5 * MINUTE_NS:
-            desk.send(HaltDecision(desk.now, stock.symbol, "resume", by=CHAIRMAN, **_room_for_top(stock)))
+            room = _room_for_top(stock)
+            desk.send(HaltDecision(desk.now, stock.symbol, "resume", by=CHAIRMAN, reason="time to react is up", **room))
 
 
 def _room_for_top(stock: Stock) -> dict[str, Any]:

@@ -49,6 +49,13 @@ def test_every_rulebook_gives_a_busy_day_with_few_rejections(name):
     assert not unmeant_rejections(day)
 
 
+@pytest.mark.parametrize("name", built_in_rulebooks())
+def test_every_decision_says_who_made_it_and_why(name):
+    decisions = [command for command in played(name).day.commands if hasattr(command, "by")]
+    assert decisions
+    assert [each for each in decisions if not (each.by and each.reason)] == []
+
+
 @pytest.mark.parametrize(("name", "seed"), [("globalconnect-2025", 2), ("gpw-wats", 3), ("ats-2012", 2**63 - 1)])
 def test_another_seed_gives_another_day_with_as_many_set_pieces(name, seed):
     day, usual = simulate(load_rulebook(name), seed), played(name).day

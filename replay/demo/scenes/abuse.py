@@ -8,9 +8,8 @@ from replay.demo.stock import Stock
 from venue.commands import Origin
 from venue.units import SECOND_NS
 
-_SPOOFER: Final = Origin(
-    "client", "5099", execution_decision="104", direct_access=True
-)  # a client with no other orders
+# A client with no other orders.
+_SPOOFER: Final = Origin("client", "5099", execution_decision="104", direct_access=True)
 
 
 def layering(desk: Desk, stock: Stock) -> Actor:

@@ -73,12 +73,12 @@ def _cancel_trades(desk: Desk, stock: Stock, rules: Cancellation, order: tuple[s
         yield desk.dice.skewed(rules.consent_minutes * MINUTE_NS // (4 * len(parties) + 1))
         desk.send(Consent(desk.now, member, stock.symbol, agree=True))
     yield 0
-    desk.send(CancellationDecision(desk.now, stock.symbol, "cancel", by=CHAIRMAN))
+    desk.send(CancellationDecision(desk.now, stock.symbol, "cancel", by=CHAIRMAN, reason="the other parties agree"))
     if desk.just(TradesCancelled):
         desk.point_out(stock, "A mistaken sale is cancelled", began, order=order)
     if suspends:
         yield rules.resume_minutes * MINUTE_NS
-        desk.send(ChangePhase(desk.now, stock.symbol, "scheduled", by=CHAIRMAN))
+        desk.send(ChangePhase(desk.now, stock.symbol, "scheduled", by=CHAIRMAN, reason="the request is decided"))
 
 
 def objection(desk: Desk, stock: Stock) -> Actor:

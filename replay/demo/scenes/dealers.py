@@ -104,7 +104,7 @@ def negotiation(desk: Desk, stock: Stock) -> Actor:
 def circuit_breaker(desk: Desk, stock: Stock) -> Actor:
     """Articles 21a to 21c. The rules give no calibration, so this one is the demo's."""
     largest, sequence = size(desk, stock, 100), desk.picture.sequence
-    desk.send(Calibrate(desk.now, stock.symbol, price("5"), largest, price("2"), 300, by=_COMPANY))
+    desk.send(Calibrate(desk.now, stock.symbol, price("5"), largest, price("2"), 300, by=_COMPANY, reason="a review"))
     yield MINUTE_NS
     desk.submit(stock.terms.market_makers[0], stock, "sell", size(desk, stock), stock.ticks.floor(stock.worth // 10))
     desk.point_out(stock, "A proposal is beyond the price threshold", order=desk.last_order)
@@ -151,19 +151,21 @@ def agreed_cancellation(desk: Desk, stock: Stock) -> Actor:
             yield MINUTE_NS
             desk.send(AskToCancel(desk.now, member, stock.symbol, trade.trade, "the wrong security"))
         yield MINUTE_NS
-        desk.send(TradeDecision(desk.now, stock.symbol, trade.trade, "both_parties", by=_COMPANY))
+        desk.send(TradeDecision(desk.now, stock.symbol, trade.trade, "both_parties", by=_COMPANY, reason="both ask"))
 
 
 def contested_cancellation(desk: Desk, stock: Stock) -> Actor:
     """Annex O Ad 2: a market maker offers a bill at a yield that is a whole point too high."""
-    desk.send(OutsidePrice(desk.now, stock.symbol, "fixing", limit(stock, "buy", 0), by=_COMPANY))
+    desk.send(
+        OutsidePrice(desk.now, stock.symbol, "fixing", limit(stock, "buy", 0), by=_COMPANY, reason="as published")
+    )
     yield MINUTE_NS
     if trade := _trade_at(desk, stock, 100):
         desk.point_out(stock, "One party has a trade cancelled", order=desk.last_order)
         yield MINUTE_NS
         desk.send(AskToCancel(desk.now, trade.sell_member, stock.symbol, trade.trade, "a slip of the finger"))
         yield rules_of(stock).cancellation.answer_minutes * MINUTE_NS
-        desk.send(TradeDecision(desk.now, stock.symbol, trade.trade, "one_party", by=_COMPANY))
+        desk.send(TradeDecision(desk.now, stock.symbol, trade.trade, "one_party", by=_COMPANY, reason="off the fixing"))
 
 
 def incident(desk: Desk, stock: Stock) -> Actor:
@@ -174,7 +176,7 @@ def incident(desk: Desk, stock: Stock) -> Actor:
         yield 4 * MINUTE_NS
         desk.send(DeclareIncident(desk.now, since, desk.now, by=_COMPANY, reason="a network trunk was down"))
         yield 10 * MINUTE_NS
-        desk.send(TradeDecision(desk.now, stock.symbol, trade.trade, "incident", by=_COMPANY))
+        desk.send(TradeDecision(desk.now, stock.symbol, trade.trade, "incident", by=_COMPANY, reason="in the outage"))
 
 
 def reports(desk: Desk, stock: Stock) -> Actor:

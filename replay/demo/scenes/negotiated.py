@@ -63,7 +63,7 @@ def block_trade(desk: Desk, stock: Stock) -> Actor:
             yield rules.corrections.request_minutes * MINUTE_NS // 5
             desk.send(RequestCorrection(desk.now, member, stock.symbol, trade.trade, price=price, reason="wrong price"))
         yield rules.corrections.decision_minutes * MINUTE_NS // 3
-        desk.send(CorrectionDecision(desk.now, stock.symbol, trade.trade, "approve", by=CHAIRMAN))
+        desk.send(CorrectionDecision(desk.now, stock.symbol, trade.trade, "approve", by=CHAIRMAN, reason="both agree"))
         yield rules.corrections.entry_minutes * MINUTE_NS // 8
         yield from _agree(desk, stock, parties, quantity, price, corrects=trade.trade)
 

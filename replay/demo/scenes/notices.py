@@ -11,6 +11,7 @@ from venue.events import Marked, ReferenceNoted, Traded
 from venue.units import MINUTE_NS, clock_time, divide_half_up
 
 _OPERATOR: Final = "operations"
+_FROM_ISSUER: Final = "the issuer's notice"
 _CENT: Final = price("0.01")
 _DIVIDEND: Final = price("2.50")
 _EURO: Final = price("4.2150")
@@ -23,7 +24,8 @@ def dividend(desk: Desk, stock: Stock) -> Actor:
     if desk.rulebook.corporate_actions is None:
         return
     yield _until_yesterday_noon(desk)
-    desk.send(CorporateAction(desk.now, stock.symbol, "dividend", _record_day(desk), _DIVIDEND, by=_OPERATOR))
+    day = _record_day(desk)
+    desk.send(CorporateAction(desk.now, stock.symbol, "dividend", day, _DIVIDEND, by=_OPERATOR, reason=_FROM_ISSUER))
     stock.worth -= _DIVIDEND
     yield desk.until(stock.opens)
     for at, _ in desk.since(0, Marked, stock)[:1]:
@@ -38,7 +40,7 @@ def rights_issue(desk: Desk, stock: Stock) -> Actor:
     desk.send(
         CorporateAction(
             desk.now, stock.symbol, "rights_issue", _record_day(desk),
-            old_shares=1, new_shares=1, issue_price=stock.last_close * 2 // 3, by=_OPERATOR,
+            old_shares=1, new_shares=1, issue_price=stock.last_close * 2 // 3, by=_OPERATOR, reason=_FROM_ISSUER,
         )
     )  # fmt: skip
     yield desk.until(stock.opens - MINUTE_NS)
@@ -101,24 +103,24 @@ def _send_table(desk: Desk, stock: Stock, first_day: int, days: int) -> None:
     coupon = (stock.terms.par_value or 0) * _COUPON_PERCENT // 100
     since_coupon = _DAYS_SINCE_COUPON + first_day - desk.day
     interest = tuple(divide_half_up(coupon * (since_coupon + day), 365 * _CENT) * _CENT for day in range(days))
-    desk.send(InterestTable(desk.now, stock.symbol, first_day, interest, by=_OPERATOR))
+    desk.send(InterestTable(desk.now, stock.symbol, first_day, interest, by=_OPERATOR, reason=_FROM_ISSUER))
 
 
 def exchange_rate(desk: Desk, stock: Stock) -> Actor:
     """Some minimum values are converted by it, for an instrument in another currency."""
     if stock.terms.currency is not None:
         yield desk.until(stock.opens - 30 * MINUTE_NS)
-        desk.send(ExchangeRate(desk.now, stock.terms.currency, _EURO, by=_OPERATOR))
+        desk.send(ExchangeRate(desk.now, stock.terms.currency, _EURO, by=_OPERATOR, reason="the central bank's rate"))
 
 
 def settlement_prices(desk: Desk, stock: Stock) -> Actor:
     """After the close, the clearing house gives every derivative the price that tomorrow starts from."""
     yield desk.until(stock.closes + 25 * MINUTE_NS)
-    sequence = desk.picture.sequence
+    sequence, by, reason = desk.picture.sequence, _OPERATOR, "the next session's reference"
     for each in desk.stocks.values():
         if each.segment.reference == "settlement":
-            desk.send(ReferencePrice(desk.now, each.symbol, each.last_price, "settlement", by=_OPERATOR))
+            desk.send(ReferencePrice(desk.now, each.symbol, each.last_price, "settlement", by=by, reason=reason))
         elif each.segment.reference == "theoretical":
-            desk.send(ReferencePrice(desk.now, each.symbol, each.limit("buy", 0), "theoretical", by=_OPERATOR))
+            desk.send(ReferencePrice(desk.now, each.symbol, each.limit("buy", 0), "theoretical", by=by, reason=reason))
     if desk.since(sequence, ReferenceNoted, stock):
         desk.point_out(stock, "Daily settlement prices come", until=desk.now)

@@ -48,7 +48,7 @@ def non_transactional_price(desk: Desk, stock: Stock) -> Actor:
         return
     began = desk.now
     yield 0
-    _decide(desk, stock, "balance")
+    _decide(desk, stock, "balance", reason="a price beyond the collars")
     yield 3 * MINUTE_NS
     _decide(desk, stock, "close", reason="an excess of buy orders")
     if (closed := desk.just(SessionClosed)) and closed.non_transactional and closed.closing_price:
