@@ -95,7 +95,7 @@ class InstrumentView {
 
   async refresh(progress) {
     this.progress = progress;
-    this.day = await ask("day", this.place);
+    if (progress.share_read === 1) this.day = await ask("day", this.place);
     this.#drawDay();
     await Promise.all([this.loadMoment(), this.loadChart()]);
   }

@@ -10,8 +10,9 @@ const SKETCHES = { few: { width: 300, height: 76 }, many: { width: 200, height: 
 export async function overview(progress) {
   const { day } = progress;
   const node = el(".page.overview");
-  const refresh = async () => fill(node, draw(await ask("day", { day }), day));
-  await refresh();
+  const load = async () => fill(node, draw(await ask("day", { day }), day));
+  const refresh = ({ share_read }) => share_read === 1 && load();
+  await load();
   return { title: day, node, refresh, shown: () => void setTimeout(loadPlotly, 500) };
 }
 
