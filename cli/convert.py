@@ -34,9 +34,9 @@ def lobster(
     file: Annotated[Path, Argument(metavar="FILE", help="A message file, gzipped or not; - is standard input.")],
     folder: Annotated[Path, Argument(metavar="FOLDER", help="A new folder, or that of an earlier conversion.")],
     symbol: Annotated[
-        str | None, Option("--symbol", metavar="SYMBOL", help="In place of the one in the file's name.")
+        str | None, Option("--instrument", metavar="SYMBOL", help="In place of the one in the file's name.")
     ] = None,
-    day: Annotated[str | None, Option("--date", metavar="DATE", help="In place of the one in the file's name.")] = None,
+    day: Annotated[str | None, Option("--day", metavar="DATE", help="In place of the one in the file's name.")] = None,
 ) -> None:
     """Turn Nasdaq order flow from LOBSTER into market.toml and commands.jsonl."""
     with _new_folder(folder) as new, TemporaryFile(dir=new.staging) as scratch:
@@ -79,17 +79,18 @@ def _blocks(file: Path, reader: MessageReader) -> Generator[list[Message], None,
 def _symbol_and_day(file: Path, symbol: str | None, day: str | None) -> tuple[str, date]:
     named = _FILE_NAME.match(file.name)
     if named is None and (symbol is None or day is None):
-        missing = " and ".join(option for option, given in (("--symbol", symbol), ("--date", day)) if given is None)
+        missing = " and ".join(option for option, given in (("--instrument", symbol), ("--day", day)) if given is None)
         raise InputError(f"{name_of(file)}: the name does not start like AAPL_2012-06-21, so give {missing}")
     in_name = named.groupdict() if named else {}
     chosen = trimmed(in_name["symbol"] if symbol is None else symbol)
     if not 0 < len(chosen) <= MAX_NAME_LENGTH or not chosen.isprintable():
-        raise InputError(f"the symbol {shown(chosen)} is not 1 to {MAX_NAME_LENGTH} printable characters; see --symbol")
+        expected = f"1 to {MAX_NAME_LENGTH} printable characters"
+        raise InputError(f"the symbol {shown(chosen)} is not {expected}; see --instrument")
     try:
         return chosen, date_of(read_day(in_name["date"] if day is None else day))
     except ValueError as error:
         cause = faults_of(error)[0].cause
-        raise InputError(f"{name_of(file)}: {cause}; give --date" if day is None else f"--date: {cause}") from None
+        raise InputError(f"{name_of(file)}: {cause}; give --day" if day is None else f"--day: {cause}") from None
 
 
 def _new_folder(folder: Path) -> NewFolder:

@@ -23,7 +23,7 @@ from venue.units import NEVER, date_of
 JournalPath = Annotated[Path, Argument(metavar="JOURNAL", help="The journal's folder.", show_default=False)]
 Symbol = Annotated[str, Argument(metavar="SYMBOL", help="The instrument.", show_default=False)]
 FormatOption = Annotated[Format, Option("--format", help="csv and jsonl hold every field.")]
-At = Annotated[
+AtOption = Annotated[
     str | None,
     Option(
         "--at",
@@ -31,10 +31,14 @@ At = Annotated[
         help="As of a sequence number, a date and time, or a time such as 10:31 on --day or else the last day.",
     ),
 ]
-From = Annotated[
-    str | None, Option("--from", metavar="WHEN", help="From a sequence number, a date, a date and time, or a time.")
+FromOption = Annotated[
+    str | None, Option("--from", metavar="WHEN", help="From and including a sequence number, a date or a time.")
+]
+ToOption = Annotated[
+    str | None, Option("--to", "--at", metavar="WHEN", help="Up to and including a sequence number, a date or a time.")
 ]
 DayOption = Annotated[str | None, Option("--day", metavar="DATE", help="Only this day.")]
+SubmittedOption = Annotated[str | None, Option("--day", metavar="DATE", help="Only orders submitted on this day.")]
 InstrumentOption = Annotated[str | None, Option("--instrument", metavar="SYMBOL", help="Only this instrument.")]
 MemberOption = Annotated[str | None, Option("--member", metavar="CODE", help="Only this member.")]
 ClientOption = Annotated[
@@ -117,21 +121,19 @@ class Stretch(NamedTuple):
     last: int | None
 
 
-def stretch(
-    journal: Replay, scope: Scope, start: str | None, end: str | None, day: str | None, end_option: str = "--to"
-) -> Stretch:
+def stretch(journal: Replay, scope: Scope, start: str | None, end: str | None, day: str | None) -> Stretch:
     """The part of a scope from `start` to `end`. An end with no date is on the day of the start."""
     since, until = scope.since, scope.until
     first = None if start is None else _sequence(journal, start, "--from")
-    last = None if end is None else _sequence(journal, end, end_option)
+    last = None if end is None else _sequence(journal, end, "--to")
     if start is not None:
         at = moment(journal, start, day, "--from", day_end=False) if first is None else journal.state(sequence=first).at
         since = max(since, at)
         day = day or (journal.calendar.time_text(at)[:10] if at else None)
     if end is not None and last is None:
-        until = min(until, moment(journal, end, day, end_option))
+        until = min(until, moment(journal, end, day, "--to"))
     if since > until or (last is not None and (first or 0) > last):
-        raise InputError(f"the stretch ends before it starts; check --from, {end_option} and --day")
+        raise InputError("the stretch ends before it starts; check --from, --to and --day")
     return Stretch(since, until, first or 0, last)
 
 

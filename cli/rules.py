@@ -56,8 +56,8 @@ class _Lines(Struct):
 
 
 def rules(
-    first: Annotated[str | None, Argument(metavar="[NAME]", help="A built-in rulebook or a TOML file.")] = None,
-    second: Annotated[str | None, Argument(metavar="[OTHER]", help="A rulebook to compare it with.")] = None,
+    first: Annotated[str | None, Argument(metavar="NAME|FILE", help="A built-in rulebook or a TOML file.")] = None,
+    second: Annotated[str | None, Argument(metavar="OTHER", help="A rulebook to compare it with.")] = None,
     everything: Annotated[
         bool, Option("--all", help="Also what is not set, repeats an earlier segment, or has no paragraph.")
     ] = False,

@@ -42,7 +42,9 @@ def run(
     close: Annotated[bool, Option("--close", help="Then run the clock to the end of the day.")] = False,
     check: Annotated[bool, Option("--check", help="Say what would happen, and write nothing.")] = False,
     form: FormatOption = Format.TABLE,
-    encoding: Annotated[str | None, Option(help="Such as utf-8 or cp1250.", rich_help_panel=_READING)] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Such as utf-8 or cp1250.", rich_help_panel=_READING)
+    ] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None, Option(help="Settles 1,200.", rich_help_panel=_READING)
     ] = None,
@@ -53,7 +55,7 @@ def run(
         Literal["first", "second"] | None,
         Option(help="Settles the hour that the clock change repeats.", rich_help_panel=_READING),
     ] = None,
-    sheet: Annotated[str | None, Option(help="The xlsx sheet.", rich_help_panel=_READING)] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The xlsx sheet.", rich_help_panel=_READING)] = None,
     ignore_field: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="A field to leave out; may be repeated.", rich_help_panel=_READING),

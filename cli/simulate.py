@@ -13,6 +13,7 @@ from cli.errors import InputError
 from cli.files.writing import write_market
 from cli.options import JobsOption
 from cli.rules import named_rulebook
+from cli.tables import WIDTH
 from cli.terminal import command_line, counted, progress, say, warn
 from replay.projections.fields import command_fields
 from replay.projections.words import describe_command, describe_event
@@ -25,12 +26,12 @@ if TYPE_CHECKING:
 
 _MAX_SEED: Final = 2**62  # the seeds that follow it must fit a market's too
 _LOG_SECONDS: Final = 30
-_LINE_WIDTH: Final = 100
 
 
 def simulate(
     rulebook: Annotated[
-        str | None, Option(metavar="NAME", help="A built-in rulebook or a TOML file; all built-in ones if left out.")
+        str | None,
+        Option(metavar="NAME|FILE", help="A built-in rulebook or a TOML file; else all the built-in ones."),
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, max=_MAX_SEED, help="The first seed. Each is one market.")] = 1,
     commands: Annotated[int, Option(metavar="N", min=1, help="How many to send, over all the seeds.")] = 100_000,
@@ -102,7 +103,7 @@ def _summary(report: "Report", names: list[str]) -> list[str]:
 def _wrapped(items: list[str]) -> list[str]:
     lines = [f"  {items[0]}"]
     for item in items[1:]:
-        if len(lines[-1]) + len(item) + 2 > _LINE_WIDTH:
+        if len(lines[-1]) + len(item) + 2 > WIDTH:
             lines.append(f"  {item}")
         else:
             lines[-1] += f"; {item}"

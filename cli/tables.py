@@ -14,7 +14,8 @@ WIDTH: Final = 100
 _MIN_WRAPPED_WIDTH: Final = 20
 _GAP: Final = "  "
 _DATES: Final = ("day", "date")
-_SUMS: Final = ("volume", "turnover", "amount", "block_volume", "block_turnover")  # their thousands are marked
+# Their thousands are marked.
+_SUMS: Final = ("volume", "turnover", "amount", "value", "face_value", "block_volume", "block_turnover")
 
 
 class Column(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Annotated, Final
 from typer import Argument, Option
 
 from cli.errors import InputError
-from cli.options import DayOption, From, JournalPath, reading, select, stretch
+from cli.options import DayOption, FromOption, JournalPath, ToOption, reading, select, stretch
 
 MIN_SPEED: Final = 0.001
 MAX_SPEED: Final = 1_000_000
@@ -19,8 +19,8 @@ def replay(
     symbol: Annotated[str | None, Argument(metavar="SYMBOL", help="The instrument to follow.")] = None,
     instrument: Annotated[str | None, Option(metavar="SYMBOL", help="The same as SYMBOL.")] = None,
     day: DayOption = None,
-    since: From = None,
-    until: Annotated[str | None, Option("--to", "--at", metavar="WHEN", help="Up to and including this.")] = None,
+    since: FromOption = None,
+    until: ToOption = None,
     speed: Annotated[
         float | None,
         Option(metavar="N", help=f"Times real time: {_SCREEN_SPEED} on a terminal, and no waiting when piped."),

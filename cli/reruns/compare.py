@@ -29,7 +29,7 @@ def rerun(
     each_day: Annotated[
         bool, Option("--each-day", help="Every day from its recorded opening state, so that workers can share them.")
     ] = False,
-    into: Annotated[Path | None, Option(metavar="NEW", help="Keep the result as a new journal.")] = None,
+    into: Annotated[Path | None, Option(metavar="FOLDER", help="Keep the result there, as a new journal.")] = None,
     everything: Everything = False,
     jobs: JobsOption = 1,
     dask: DaskOption = None,

@@ -9,7 +9,16 @@ from typer import Argument, Exit, Option
 from cli.errors import InputError
 from cli.options import DayOption, FormatOption, InstrumentOption, JournalPath, reading
 from cli.output import Format, print_rows
-from cli.reruns.selectors import AtOption, AuctionOption, EventOption, OrderOption, TradeOption, chosen_by, selector_for
+from cli.reruns.selectors import (
+    AuctionOption,
+    EventOption,
+    OrderOption,
+    RecordOption,
+    TradeOption,
+    chosen_by,
+    selector_for,
+)
+from cli.tables import WIDTH
 from cli.terminal import counted, safe, say, warn
 from replay.explain import Chosen, Explanation, Fact
 from replay.explain import explain as explain_event
@@ -18,19 +27,18 @@ from replay.explain.queues import QueueRow
 from replay.explain.selection import kind_of
 from replay.projections.rows import Row
 
-_WIDTH: Final = 100
 _ROWS_AROUND: Final = 6  # on each side of the row that won
 _COLUMNS: Final[dict[type[Row], str]] = {
     CandidateRow: "low:from high:to demand supply volume imbalance outcome",
-    QueueRow: "side place member/order:order price shown hidden since outcome",
+    QueueRow: "side place member/order:order price displayed:shown hidden since outcome",
 }
 
 
 def explain(
     path: JournalPath,
-    sequence: Annotated[int | None, Argument(metavar="[SEQUENCE]", help="The same as --at.", min=1)] = None,
+    sequence: Annotated[int | None, Argument(metavar="SEQUENCE", help="The same as --at.", min=1)] = None,
     trade: TradeOption = None,
-    at: AtOption = None,
+    at: RecordOption = None,
     order: OrderOption = None,
     event: EventOption = None,
     auction: AuctionOption = None,
@@ -77,7 +85,7 @@ def _show(explanation: Explanation, everything: bool) -> None:
 def _wrapped(fact: Fact, indent: int) -> list[str]:
     start = fact.about.ljust(indent)
     return textwrap.wrap(
-        safe(fact.text), _WIDTH, initial_indent=start, subsequent_indent=" " * indent, break_on_hyphens=False
+        safe(fact.text), WIDTH, initial_indent=start, subsequent_indent=" " * indent, break_on_hyphens=False
     )
 
 

@@ -11,7 +11,15 @@ from cli.options import DayOption, InstrumentOption, JournalPath, reading
 from cli.reruns.changes import RulebookOption, SetOption, WithoutOption, read_changes, require_fit
 from cli.reruns.compare import described, require_outside
 from cli.reruns.scenarios import scenario
-from cli.reruns.selectors import AtOption, AuctionOption, EventOption, OrderOption, TradeOption, chosen_by, selector_for
+from cli.reruns.selectors import (
+    AuctionOption,
+    EventOption,
+    OrderOption,
+    RecordOption,
+    TradeOption,
+    chosen_by,
+    selector_for,
+)
 from cli.terminal import counted, progress, safe, warn
 from replay import Replay
 from replay.explain import Selector
@@ -25,7 +33,7 @@ from replay.rerun.sides import Divergence
 def extract(
     path: JournalPath,
     trade: TradeOption = None,
-    at: AtOption = None,
+    at: RecordOption = None,
     order: OrderOption = None,
     event: EventOption = None,
     auction: AuctionOption = None,

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Final, NamedTuple
 
+from cli.tables import WIDTH
 from cli.terminal import counted, safe
 from replay.projections.summary import SummaryRow
 from replay.projections.words import describe_command, describe_event
@@ -19,7 +20,6 @@ from replay.rerun.sides import Divergence
 from venue.commands import SetUp, Timer
 from venue.reasons import REASONS
 
-_WIDTH: Final = 100
 _HEIGHT: Final = 30
 _HANGING: Final = 14
 _ENDING: Final = re.compile(r"( \(([^()]|\([^()]*\))*\))?( \[and [0-9]+ more\])?$")  # a citation, and a count
@@ -50,7 +50,7 @@ class Report(NamedTuple):
         spare = _HEIGHT - len(lines)
         fitted = []
         for line in map(safe, lines):
-            parts = [line] if self.everything or len(line) <= _WIDTH else _wrapped(line)
+            parts = [line] if self.everything or len(line) <= WIDTH else _wrapped(line)
             if len(parts) - 1 > max(spare, 0):
                 parts = [_shortened(line)]
             spare -= len(parts) - 1
@@ -143,15 +143,15 @@ class Report(NamedTuple):
 
 def _wrapped(line: str) -> list[str]:
     glued = line.replace("§ ", "§\0")  # a paragraph's sign stays with its number
-    parts = textwrap.wrap(glued, _WIDTH, subsequent_indent=" " * _HANGING, break_on_hyphens=False)
+    parts = textwrap.wrap(glued, WIDTH, subsequent_indent=" " * _HANGING, break_on_hyphens=False)
     return [part.replace("\0", " ") for part in parts]
 
 
 def _shortened(line: str) -> str:
     """The paragraph at the end of an event's words is kept."""
     ending = _ENDING.search(line)
-    kept = ending[0] if ending and len(ending[0]) < _WIDTH // 2 else ""
-    return f"{line[: _WIDTH - len(kept) - 3]}...{kept}"
+    kept = ending[0] if ending and len(ending[0]) < WIDTH // 2 else ""
+    return f"{line[: WIDTH - len(kept) - 3]}...{kept}"
 
 
 def _clock(iso: str) -> str:
@@ -207,7 +207,7 @@ def _change(name: str, before: SummaryRow | None, after: SummaryRow | None) -> s
 
 def _aligned(table: list[list[str]], dispensable: str | None) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    if dispensable in table[0] and sum(widths) + 2 * (len(widths) - 1) > _WIDTH:
+    if dispensable in table[0] and sum(widths) + 2 * (len(widths) - 1) > WIDTH:
         place = table[0].index(dispensable or "")
         return _aligned([row[:place] + row[place + 1 :] for row in table], None)
     return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in table]

@@ -13,7 +13,7 @@ from replay.explain.selection import candidates, kind_of
 from venue.events import Event
 
 TradeOption = Annotated[int | None, Option("--trade", metavar="N", min=1, help="This trade.")]
-AtOption = Annotated[
+RecordOption = Annotated[
     str | None, Option("--at", metavar="WHEN", help="The record with this sequence number, or the last by this time.")
 ]
 OrderOption = Annotated[

@@ -30,7 +30,9 @@ def demo(
     path: Annotated[
         Path | None, Argument(metavar="JOURNAL", help=f"The new journal's folder; {_DEFAULT_NAME} if left out.")
     ] = None,
-    rulebook: Annotated[str, Option(metavar="NAME", help="A built-in rulebook or a TOML file.")] = "globalconnect-wats",
+    rulebook: Annotated[
+        str, Option(metavar="NAME|FILE", help="A built-in rulebook or a TOML file.")
+    ] = "globalconnect-wats",
     seed: Annotated[int, Option(metavar="N", help="Another seed gives another day.")] = 1,
 ) -> None:
     """Simulate a day into a new journal, verify it and sum it up."""

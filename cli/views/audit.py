@@ -9,13 +9,14 @@ from typer import Argument, Option
 
 from cli.errors import InputError
 from cli.options import (
-    At,
+    AtOption,
     ClientOption,
     DayOption,
     FormatOption,
     InstrumentOption,
     JournalPath,
     MemberOption,
+    SubmittedOption,
     reading,
     select,
     whole_lives,
@@ -43,14 +44,14 @@ class _DecisionLine(Struct):
 
 def history(
     path: JournalPath,
-    member: Annotated[str | None, Argument(metavar="[MEMBER]", help="The member's code.", show_default=False)] = None,
-    order: Annotated[str | None, Argument(metavar="[ORDER]", help="Its own id for it.", show_default=False)] = None,
+    member: Annotated[str | None, Argument(metavar="MEMBER", help="The member's code.")] = None,
+    order: Annotated[str | None, Argument(metavar="ORDER", help="Its own id for the order.")] = None,
     number: Annotated[int | None, Option(metavar="N", min=1, help="The order with this venue number.")] = None,
     trade: Annotated[int | None, Option(metavar="N", min=1, help="The two orders behind this trade.")] = None,
-    client: Annotated[str | None, Option(metavar="CODE", help="Every order for this short code.")] = None,
+    client: ClientOption = None,
+    at: AtOption = None,
+    day: SubmittedOption = None,
     instrument: InstrumentOption = None,
-    at: At = None,
-    day: Annotated[str | None, Option(metavar="DATE", help="Only an order submitted on this day.")] = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """An order's whole life, found by its member's id, its number, a trade or its client."""
@@ -69,7 +70,7 @@ def history(
             when = f" from {day}" * bool(day) + " by then" * bool(at)
             raise InputError(f"{path}: {f'member {member!r} ' * (member is not None)}has no order{what}{when}")
         if form is Format.TABLE:
-            several = "number:order" * (order is None and number is None)
+            several = "number" * (order is None and number is None)
             columns = f"sequence:record at:time {several} by event remaining:left detail"
             print_rows(_HistoryLine, _history_lines(chain([first], rows)), form, columns)
         else:
@@ -78,7 +79,7 @@ def history(
 
 def audit(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from cli.errors import InputError
-from cli.options import At, DayOption, FormatOption, InstrumentOption, JournalPath, MemberOption, reading, select
+from cli.options import AtOption, DayOption, FormatOption, InstrumentOption, JournalPath, MemberOption, reading, select
 from cli.output import Format, print_rows
 from replay.projections import fees as fees_view
 from replay.projections import statistics as statistics_view
@@ -14,15 +14,15 @@ from replay.projections import statistics as statistics_view
 
 def statistics(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
-    """The public daily list: low, high, average price and volume, by section."""
+    """The public daily list: low, high, VWAP and volume, by section."""
     with reading(path) as journal:
         rows = statistics_view.statistics(journal, select(journal, at, day, instrument))
-        columns = "day section instrument:symbol term_days:days low high average volume currency"
+        columns = "day section instrument:symbol term_days:days low high vwap face_value currency"
         print_rows(statistics_view.StatisticsRow, rows, form, columns)
 
 
@@ -44,4 +44,4 @@ def fees(
             raise InputError(f"{path}: the rulebook {rulebook.name} has no fees")
         every = fees_view.fees(journal, select(journal, member=member).member, currency and currency.upper())
         rows = (row for row in every if month in (None, row.month))
-        print_rows(fees_view.FeeRow, rows, form, "month member role item volume amount currency")
+        print_rows(fees_view.FeeRow, rows, form, "month member role item value amount currency")

@@ -6,7 +6,7 @@ from typer import Option
 
 from cli.errors import InputError
 from cli.options import (
-    At,
+    AtOption,
     ClientOption,
     DayOption,
     FormatOption,
@@ -28,7 +28,7 @@ _COLUMNS = (
 
 def ratios(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,

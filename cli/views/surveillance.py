@@ -11,7 +11,7 @@ from typer import Option
 from cli.errors import InputError
 from cli.files.faults import suggestion
 from cli.options import (
-    At,
+    AtOption,
     ClientOption,
     DayOption,
     FormatOption,
@@ -25,10 +25,12 @@ from cli.output import Format, print_rows
 from cli.terminal import say, warn
 from replay import alerts as alerts_view
 from replay import duties as duties_view
+from replay.alerts.leads import PATTERNS
 from replay.projections.rows import Row
 from venue import price
 
 _RUNS_SHOWN: Final = 12
+_THRESHOLDS: Final = ", ".join(alerts_view.Thresholds._fields)
 
 
 class _AlertLine(Row):
@@ -40,15 +42,17 @@ class _AlertLine(Row):
 
 def alerts(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
     client: ClientOption = None,
-    lead: Annotated[alerts_view.Pattern | None, Option(metavar="KIND", help="Only this kind of lead.")] = None,
+    lead: Annotated[
+        alerts_view.Pattern | None, Option(metavar="KIND", help=f"Only this kind of lead: {', '.join(PATTERNS)}.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="NAME=VALUE", help=f"Change a threshold: {', '.join(alerts_view.Thresholds._fields)}."),
+        Option("--set", metavar="KEY=VALUE", help=f"Change a threshold; may be repeated. The keys: {_THRESHOLDS}."),
     ] = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
@@ -62,12 +66,12 @@ def alerts(
             return
         lines = (_AlertLine(row.at, row.instrument, row.lead, [row.detail, _records(row.sequences)]) for row in rows)
         print_rows(_AlertLine, lines, form, "at:time instrument:symbol lead detail")
-        say("", "An alert is a lead, not a finding. venue log JOURNAL --from N --at N shows record N.")
+        say("", "An alert is a lead, not a finding. venue log JOURNAL --from N --to N shows record N.")
 
 
 def duties(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,

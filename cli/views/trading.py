@@ -6,15 +6,17 @@ from typing import Annotated, Literal
 from typer import Option
 
 from cli.options import (
-    At,
+    AtOption,
     ClientOption,
     DayOption,
     FormatOption,
-    From,
+    FromOption,
     InstrumentOption,
     JournalPath,
     MemberOption,
+    SubmittedOption,
     Symbol,
+    ToOption,
     reading,
     select,
     stretch,
@@ -40,7 +42,7 @@ _BEST_COLUMNS = "bid_quantity:quantity bid ask:offer ask_quantity:quantity"
 
 def trades(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
@@ -57,8 +59,8 @@ def trades(
 
 def orders(
     path: JournalPath,
-    at: At = None,
-    day: Annotated[str | None, Option(metavar="DATE", help="Only orders submitted on this day.")] = None,
+    at: AtOption = None,
+    day: SubmittedOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
     client: ClientOption = None,
@@ -82,9 +84,9 @@ def orders(
 def book(
     path: JournalPath,
     symbol: Symbol,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
-    levels: Annotated[int | None, Option(min=1, help="Only this many prices on each side.")] = None,
+    levels: Annotated[int | None, Option(metavar="N", min=1, help="Only this many prices on each side.")] = None,
     published: Annotated[bool, Option("--published", help="Only as many as the rulebook makes public.")] = False,
     form: FormatOption = Format.TABLE,
 ) -> None:
@@ -104,7 +106,7 @@ def book(
 
 def status(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     form: FormatOption = Format.TABLE,
@@ -120,19 +122,19 @@ def status(
 
 
 def top(
-    path: JournalPath, symbol: Symbol, at: At = None, day: DayOption = None, form: FormatOption = Format.TABLE
+    path: JournalPath, symbol: Symbol, at: AtOption = None, day: DayOption = None, form: FormatOption = Format.TABLE
 ) -> None:
     """Every published theoretical opening price and volume."""
     with reading(path) as journal:
         rows = top_view.top(journal, select(journal, at, day, symbol))
         first = list(islice(rows, SAMPLE_ROWS))
         best = _BEST_COLUMNS if any(row.bid_quantity or row.ask_quantity for row in first) else ""
-        print_rows(top_view.TopRow, chain(first, rows), form, f"sequence at:time top tov {best}")
+        print_rows(top_view.TopRow, chain(first, rows), form, f"sequence:record at:time top tov {best}")
 
 
 def notes(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
@@ -148,7 +150,7 @@ def notes(
 
 def summary(
     path: JournalPath,
-    at: At = None,
+    at: AtOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
@@ -165,8 +167,8 @@ def summary(
 
 def log(
     path: JournalPath,
-    since: From = None,
-    at: At = None,
+    since: FromOption = None,
+    until: ToOption = None,
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
@@ -175,11 +177,11 @@ def log(
     """The journal itself: each command with its events."""
     with reading(path) as journal:
         scope = select(journal, None, day, instrument, member)
-        part = stretch(journal, scope, since, at, day, "--at")
+        part = stretch(journal, scope, since, until, day)
         scope = scope._replace(since=part.since, until=part.until, sequence=part.last)
         rows = (row for row in log_view.log(journal, scope) if row.sequence >= part.first)
         if form is Format.TABLE:
-            print_rows(LogLine, map(log_line, rows), form, "sequence at:time lines:command")
+            print_rows(LogLine, map(log_line, rows), form, "sequence:record at:time lines:command")
         else:
             print_rows(log_view.LogRow, rows, form, "")
 

@@ -23,7 +23,7 @@ class QueueRow(Row):
     member: str
     order: str
     price: Decimal | None
-    shown: int
+    displayed: int
     hidden: int
     since: str | None  # when it took this place, if that was on the same day
     chosen: bool

@@ -29,7 +29,7 @@ class BulletinRow(Row):
     close: Decimal | None
     non_transactional: bool  # no trade was made at the closing price
     single_prices: str | None
-    average: Decimal | None
+    vwap: Decimal | None
     volume: int
     turnover: Decimal
     trades: int
@@ -116,7 +116,7 @@ def _row(picture: Picture, symbol: str, entry: _Entry, term_days: int | None, fi
         close=decimal(status.closing_price or figures.close) if official else sums.close,
         non_transactional=entry.closed is not None and entry.closed.non_transactional,
         single_prices=" ".join(map(decimal, entry.auction_prices)) if single else None,
-        average=sums.vwap,
+        vwap=sums.vwap,
         volume=sums.volume,
         turnover=sums.turnover,
         trades=sums.trades,

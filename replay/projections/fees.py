@@ -26,7 +26,7 @@ class FeeRow(Row):
     member: str
     role: str
     item: str
-    volume: Decimal | None  # in the rulebook's currency: the face value charged for, or the repos' opening value
+    value: Decimal | None  # in the rulebook's currency: the face value charged for, or the repos' opening value
     amount: Decimal | None  # negative if it is owed to the member; None if a rate, a table or an allocation is lacking
     currency: str
     rule: str | None

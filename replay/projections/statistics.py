@@ -17,9 +17,9 @@ class StatisticsRow(Row):
     term_days: int | None  # of a repo, whose prices are rates
     low: Decimal | None  # the prices leave negotiated trades out
     high: Decimal | None
-    average: Decimal | None  # weighted by volume, to four places, halves up
+    vwap: Decimal | None  # to four places, halves up
     quantity: int
-    volume: Decimal | None  # the face value of that quantity
+    face_value: Decimal | None  # of that quantity
     currency: str
 
 
@@ -28,5 +28,5 @@ def statistics(journal: Replay, scope: Scope) -> Iterator[StatisticsRow]:
         if quantity := row.volume + row.block_volume:
             yield StatisticsRow(
                 row.day, row.section, row.instrument, row.isin, row.name, row.term_days,
-                row.low, row.high, row.average, quantity, row.face_value, row.currency,
+                row.low, row.high, row.vwap, quantity, row.face_value, row.currency,
             )  # fmt: skip

@@ -182,7 +182,7 @@ def test_the_daily_list_leaves_negotiated_trades_out_of_the_prices_and_cancelled
         cancel(4, "system_error"), lift("a", "i", 2.5, 99, more="instrument=INST"),
         lift("a", "t", 5, 101, "2026-03-03 10:00"),
     )  # fmt: skip
-    fields = "day", "section", "low", "high", "average", "volume"
+    fields = "day", "section", "low", "high", "vwap", "face_value"
     assert [tuple(row[name] for name in fields) for row in rows("statistics", journal)] == [
         ("2026-03-02", "bonds", "100.00", "100.10", "100.0667", "45000000.00"),
         ("2026-03-02", "institutional-bonds", "99.00", "99.00", "99.00", "2500000.00"),
@@ -194,7 +194,7 @@ def test_the_daily_list_leaves_negotiated_trades_out_of_the_prices_and_cancelled
 
 def test_the_daily_list_gives_repos_by_their_length_in_calendar_days(run):
     journal = run(repo("REPO", 5, "2026-03-09"), repo("REPO", 10, "2026-03-03"), repo("REPO", 5, "2026-03-09"))
-    found = [(row["term_days"], row["volume"], row["average"]) for row in rows("statistics", journal)]
+    found = [(row["term_days"], row["face_value"], row["vwap"]) for row in rows("statistics", journal)]
     assert found == [(1, "10000000.00", None), (7, "10000000.00", None)]
 
 

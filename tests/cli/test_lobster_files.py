@@ -108,7 +108,7 @@ def test_times_are_exact_to_the_nearest_nanosecond(seconds, clock):
 
 @pytest.mark.parametrize(("day", "offset"), [("2012-06-21", "-04:00"), ("2013-01-02", "-05:00")])
 def test_options_outrank_the_name_and_times_are_new_york_s(day, offset):
-    assert convert(ROWS, "--symbol", 'BRK"Ż', "--date", day).status == 0
+    assert convert(ROWS, "--instrument", 'BRK"Ż', "--day", day).status == 0
     succeed("run", "journal", "out/commands.jsonl", "--market", "out/market.toml")
     [trade] = rows("trades", "journal")
     assert (trade["instrument"], trade["at"]) == ('BRK"Ż', f"{day}T09:30:02.000000000{offset}")
@@ -116,20 +116,20 @@ def test_options_outrank_the_name_and_times_are_new_york_s(day, offset):
 
 def test_standard_input():
     convert(ROWS, folder="clean")
-    succeed("convert", "lobster", "-", "out", "--symbol", "ACME", "--date", "2012-06-21", stdin=ROWS)
+    succeed("convert", "lobster", "-", "out", "--instrument", "ACME", "--day", "2012-06-21", stdin=ROWS)
     assert contents() == contents("clean")
 
 
 @pytest.mark.parametrize(
     ("name", "options", "error"),
     [
-        ("flow.csv", [], "flow.csv: the name does not start like AAPL_2012-06-21, so give --symbol and --date"),
-        ("flow.csv", ["--symbol", "A"], "so give --date"),
-        ("flow.csv", ["--date", "2012-06-21"], "so give --symbol\n"),
-        ("A_2012-02-30.csv", [], "A_2012-02-30.csv: there is no such date as '2012-02-30'; give --date"),
-        (NAME, ["--date", "soon"], "--date: expected a date"),
-        (NAME, ["--symbol", " "], "the symbol '' is not 1 to 64 printable characters"),
-        (NAME, ["--symbol", "A\x1b[2J"], r"the symbol 'A\x1b[2J' is not"),
+        ("flow.csv", [], "flow.csv: the name does not start like AAPL_2012-06-21, so give --instrument and --day"),
+        ("flow.csv", ["--instrument", "A"], "so give --day"),
+        ("flow.csv", ["--day", "2012-06-21"], "so give --instrument\n"),
+        ("A_2012-02-30.csv", [], "A_2012-02-30.csv: there is no such date as '2012-02-30'; give --day"),
+        (NAME, ["--day", "soon"], "--day: expected a date"),
+        (NAME, ["--instrument", " "], "the symbol '' is not 1 to 64 printable characters"),
+        (NAME, ["--instrument", "A\x1b[2J"], r"the symbol 'A\x1b[2J' is not"),
     ],
 )
 def test_a_symbol_and_a_date_are_needed(name, options, error):
@@ -205,7 +205,7 @@ def test_a_missing_file():
 
 def test_converting_again_replaces_an_earlier_conversion():
     convert(ROWS, folder="clean")
-    convert("1,1,1,1,1,1\n", "--symbol", "OTHER")
+    convert("1,1,1,1,1,1\n", "--instrument", "OTHER")
     assert convert(ROWS).status == 0
     assert contents() == contents("clean")
 
@@ -224,7 +224,7 @@ def test_a_full_disk_leaves_things_as_they_were(monkeypatch, again):
 
     Path("out").mkdir()
     if again:
-        convert(ROWS, "--symbol", "OTHER")
+        convert(ROWS, "--instrument", "OTHER")
     before = contents()
     monkeypatch.setattr("cli.lobster.script.Script.take", fail)
     outcome = convert(ROWS)

@@ -301,7 +301,7 @@ def test_selecting_from_the_log(journal):
     assert times("--from", f"{THURSDAY} 10:40", "--at", "11:00") == ["10:40", "10:41", "11:00"]
     assert times("--day", THURSDAY, "--from", "10:00", "--at", "11:00", "--member", "C") == ["10:01", "10:30", "11:00"]
     assert times("--day", THURSDAY, "--from", "11:00", "--at", "11:31", "--instrument", "PENY") == ["11:30", "11:31"]
-    assert pick(rows("log", journal, "--from", 5, "--at", 7), "sequence") == [5, 6, 7]
+    assert pick(rows("log", journal, "--from", 5, "--to", 7), "sequence") == [5, 6, 7]
 
 
 @pytest.mark.parametrize("view", VIEWS)

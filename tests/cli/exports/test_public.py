@@ -132,7 +132,7 @@ def test_a_bond_is_priced_in_percent_and_a_repo_is_only_in_the_bulletin(make):
     assert cells(exported(journal, "tape"), "Price notation", "Price currency", "Face value", "Trading system") == [
         ("PERC", "", "5000000.00", "QDTS")
     ]
-    assert cells(exported(journal, "bulletin"), "instrument", "term_days", "average", "face_value") == [
+    assert cells(exported(journal, "bulletin"), "instrument", "term_days", "vwap", "face_value") == [
         ("ACME", "", "99.00", "5000000.00"),
         ("REPO", "7", "", "5000000.00"),
     ]
@@ -152,7 +152,7 @@ def test_the_bulletin_sums_up_the_valid_trades_and_keeps_blocks_apart(make):
     acme, idle = exported(journal, "bulletin")
     assert cells([acme], "open", "high", "low", "close") == [("100.00", "104.00", "100.00", "102.00")]
     # 100 x 100 + 300 x 104 + 100 x 102 = 51,400 for 500
-    assert cells([acme], "volume", "turnover", "average", "trades") == [("500", "51400.00", "102.80", "3")]
+    assert cells([acme], "volume", "turnover", "vwap", "trades") == [("500", "51400.00", "102.80", "3")]
     assert cells([acme], "block_volume", "block_turnover", "final") == [("1000", "105000.00", "true")]
     assert cells([idle], "instrument", "high", "volume") == [("IDLE", "", "0")]
 

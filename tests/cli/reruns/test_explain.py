@@ -144,7 +144,7 @@ SWEEP = """
 )
 def test_the_queue_at_that_point_within_the_command(tmp_path, trade, queue):
     found = rows("explain", journal_of(tmp_path / "j", SWEEP), "--trade", trade)
-    assert ", ".join(f"{row['order']} {row['shown']}" for row in found) == queue
+    assert ", ".join(f"{row['order']} {row['displayed']}" for row in found) == queue
     assert [row["chosen"] for row in found] == [True] + [False] * (len(found) - 1)
 
 
