@@ -11,6 +11,7 @@ from typing import Annotated, Final
 from typer import Option
 
 from cli.errors import InputError
+from cli.extras import missing_extra
 from cli.options import JournalPath, about
 from cli.terminal import say
 
@@ -30,7 +31,7 @@ def view(
 ) -> None:
     """Serve a read-only page about the journal, to this machine only."""
     if missing := [name for name in _EXTRA if find_spec(name) is None]:
-        raise InputError(f"the viewer needs {', '.join(missing)}; in venue's folder, run: pip install '.[web]'")
+        raise missing_extra("the viewer", ", ".join(missing), "web")
     from gateway.web.answers import Viewer
     from gateway.web.reading import Source
     from gateway.web.server import serve
@@ -55,6 +56,5 @@ def _listener(port: int | None) -> socket:
     except OSError as error:
         if port is None:
             return listen(0)
-        raise InputError(
-            f"--port {port}: {os.strerror(error.errno or 0).lower()}; --port 0 takes any free one"
-        ) from None
+        cause = os.strerror(error.errno or 0).lower()
+        raise InputError(f"--port {port}: {cause}; --port 0 takes any free one") from None

@@ -5,11 +5,12 @@
 
 from venue import commands, events
 from venue.machine import Venue
-from venue.market import Instrument, Market, Member
+from venue.market import Agreement, Instrument, Market, Member
 from venue.rulebooks.loading import RulebookError, load_rulebook
 from venue.units import price, price_text
 
 __all__ = [
+    "Agreement",
     "Instrument",
     "Market",
     "Member",

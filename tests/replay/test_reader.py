@@ -118,3 +118,9 @@ def test_the_manual_names_the_whole_public_api():
     kinds = [*get_args(venue.commands.Command), *get_args(venue.events.Event)]
     names = [*venue.__all__, *journal.__all__, *replay.__all__, *(kind.__name__ for kind in kinds)]
     assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", API)] == []
+
+
+@pytest.mark.parametrize("kind", [venue.Venue, Sequencer, Replay, Picture])
+def test_the_manual_lists_or_disowns_every_method_of_a_public_class(kind):
+    names = [name for name in dir(kind) if not name.startswith("_")]
+    assert [name for name in names if not re.search(rf"`(\w+\.)?{name}[`(]", API)] == []

@@ -14,7 +14,7 @@ _FLAGS = "gpu quic background-networking component-update sync"
 @contextmanager
 def serving(*arguments):
     """Gives the page's address. The program must stop quietly at Ctrl-C."""
-    with spawn("view", *arguments, "--port", 0, text=True, preexec_fn=_heed_interrupts) as process:
+    with spawn("view", *arguments, "--port", 0, text=True) as process:
         try:
             line = process.stdout.readline()
             assert line.startswith("Showing"), process.stderr.read()
@@ -36,7 +36,3 @@ def chromium():
     flags = ["--no-first-run", *(f"--disable-{name}" for name in _FLAGS.split())]
     with sync_playwright() as driver, driver.chromium.launch(executable_path=find_chromium(), args=flags) as browser:
         yield browser
-
-
-def _heed_interrupts():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores them, and its children would too
