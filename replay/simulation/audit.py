@@ -29,23 +29,36 @@ class Audit:
         self.picture = Picture()
         self.seen: Counter[str] = Counter()
         self._checks = [check(self.picture, self.seen, _ways_with(check)) for check in checks]
+        self._ways: set[str] = set()  # those that an instrument has traded in; the others' checks have nothing to do
+        self._on_step: list[Check] = []
+        self._on_event: list[Check] = []
 
     def take(self, step: Step) -> None:
         """Raises `Violation`. A check that trips over the events, as over an order that is not open, has failed too."""
         judge: Check | type[Check] = Agreement
         try:
+            self._enlist(step)
             self.picture.begin(step.record)
             for event in step.events:
                 way = self._way_of(step.command, event)
-                for judge in self._checks:
+                for judge in self._on_event:
                     if way is None or way in judge.ways:
                         judge.on_event(step, event)
                 judge = Agreement
                 self.picture.apply_event(step.command, event)
-            for judge in self._checks:
+            for judge in self._on_step:
                 judge.on_step(step)
         except Exception as error:
             raise Violation(judge.invariant, error) from error
+
+    def _enlist(self, step: Step) -> None:
+        if self._ways and step.after.market is step.before.market:
+            return
+        segments = step.after.market.rulebook.segments
+        self._ways |= {segments[instrument.segment].way for instrument in step.after.market.instruments}
+        checks = [check for check in self._checks if type(check) in GENERAL_CHECKS or check.ways & self._ways]
+        self._on_step = [check for check in checks if type(check).on_step is not Check.on_step]
+        self._on_event = [check for check in checks if type(check).on_event is not Check.on_event]
 
     def _way_of(self, command: Command, event: Event) -> str | None:
         """None if the event is for every check: it is about no instrument, or may move one to another way."""

@@ -4,7 +4,9 @@ Each seed leaves some kinds out and overdoes others (swarm testing). An even mix
 without cancels, or a halt run with no chairman.
 """
 
+from bisect import bisect_left
 from collections import Counter
+from itertools import accumulate
 from typing import Final, get_args
 
 from replay.demo.dice import Dice
@@ -50,19 +52,16 @@ class Mix:
         if way not in self._kinds:
             self._kinds[way] = [_swarmed(self._dice, kind, self._busy) for kind in (*WAYS[way].kinds, *COMMON_KINDS)]
         kinds = self._kinds[way]
-        cued = [kind.cued_weight * bool(kind.cue(scene)) for kind in kinds]
-        weights = [kind.weight + self._urged(kind, extra) for kind, extra in zip(kinds, cued, strict=True)]
-        draw = self._dice.between(1, sum(weights))
-        for kind, weight, extra in zip(kinds, weights, cued, strict=True):
-            draw -= weight
-            if draw <= 0:
-                self._sent[kind.generate] += bool(extra)
-                return kind
-        raise AssertionError("the draw is at most the sum of the weights")
+        cued = [kind.cued_weight if kind.cued_weight and kind.cue(scene) else 0 for kind in kinds]
+        weights = (kind.weight + (extra and self._urged(kind, extra)) for kind, extra in zip(kinds, cued, strict=True))
+        totals = list(accumulate(weights))
+        drawn = bisect_left(totals, self._dice.between(1, totals[-1]))
+        self._sent[kinds[drawn].generate] += bool(cued[drawn])
+        return kinds[drawn]
 
     def _urged(self, kind: Kind, cued_weight: int) -> int:
         """So that even a short run answers each situation that it meets."""
-        return cued_weight * _URGE if cued_weight and self._sent[kind.generate] < _URGED_TIMES else cued_weight
+        return cued_weight * _URGE if self._sent[kind.generate] < _URGED_TIMES else cued_weight
 
 
 def _swarmed(dice: Dice, kind: Kind, busy: bool) -> Kind:

@@ -119,10 +119,10 @@ def end_call(listing: Listing) -> bool:
 
 
 def review_auction_price(listing: Listing) -> None:
-    """GPW Division IV § 8(4), § 38; ATS No. 235, 329: once an auction's price is cancelled, it is as if it had none."""
+    """GPW Division IV § 8(4), § 12, § 38; ATS No. 235, 329: an auction whose price is cancelled had none."""
     session, segment, last = listing.session, listing.segment, listing.last_known_price()
     single_price = segment.system == "single_price"
-    if not (single_price or segment.at_last_without_auction) or session.auction_price is None:
+    if session.auction_price is None:
         return
     price = _price_without_auction(listing)
     if session.auction_price in (listing.last_price, price):

@@ -1,5 +1,7 @@
 """The invariants on what is recorded: the events tell the whole truth, can be stored, and can be read."""
 
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Final
 
 from msgspec.structs import replace
@@ -15,7 +17,8 @@ from venue.reasons import REASONS
 # No event states an order's rank of acceptance, or the defaults that the venue gives to the terms of a deal.
 _UNSTATED: Final = ("accepted", "deal")
 _UNSTATED_OUTSIDE_THE_BOOK: Final = (*_UNSTATED, "priority", "book_price")
-_FIELDS: Final[dict[type, list[str]]] = {}  # as `dir` finds them, since a compiled class has no `vars`
+# As `dir` finds them, since a compiled class has no `vars`.
+_FIELDS: Final[dict[object, tuple[list[str], Callable[[object], tuple[object, ...]]]]] = {}
 
 
 class Rejections(Check):
@@ -88,11 +91,12 @@ class Wording(Check):
 
 
 def _require_equal(subject: str, derived: object, held: object, but: tuple[str, ...] = ()) -> None:
-    if type(held) not in _FIELDS:
-        _FIELDS[type(held)] = [
-            name for name in dir(held) if not name.startswith("_") and not callable(getattr(held, name))
-        ]
-    for name in _FIELDS[type(held)]:
-        ours, theirs = getattr(derived, name), getattr(held, name)
-        if ours != theirs and name not in but:
-            raise Broken(f"{subject}: {name} is {ours} by the events, and {theirs} in the machine")
+    if (type(held), but) not in _FIELDS:
+        names = [name for name in dir(held) if not name.startswith("_") and not callable(getattr(held, name))]
+        names = [name for name in names if name not in but]
+        _FIELDS[type(held), but] = names, attrgetter(*names)
+    names, values = _FIELDS[type(held), but]
+    if values(derived) != values(held):
+        for name, ours, theirs in zip(names, values(derived), values(held), strict=True):
+            if ours != theirs:
+                raise Broken(f"{subject}: {name} is {ours} by the events, and {theirs} in the machine")
