@@ -18,8 +18,9 @@ from cli.settings import Setting, parts_of, settings_of
 from cli.tables import Column, table
 from cli.terminal import counted, safe, say
 from venue.reasons import REASONS
+from venue.rulebooks.base import Fixed, TimeOfDay
 from venue.rulebooks.loading import built_in_rulebooks, load_rulebook
-from venue.rulebooks.schema import Fixed, Rulebook, TimeOfDay
+from venue.rulebooks.schema import Rulebook
 from venue.units import clock_text, price_text
 
 # Units come last in a setting's name.

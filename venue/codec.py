@@ -7,7 +7,7 @@ from msgspec import msgpack
 
 from venue.commands import Command
 from venue.events import Event
-from venue.rulebooks.schema import Fixed, TimeOfDay
+from venue.rulebooks.base import Fixed, TimeOfDay
 
 T = TypeVar("T")
 

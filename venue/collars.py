@@ -2,7 +2,8 @@
 
 from venue.floor import Refusal
 from venue.market import Instrument
-from venue.rulebooks.schema import Band, Rulebook, Segment
+from venue.rulebooks.limits import Band
+from venue.rulebooks.schema import Rulebook, Segment
 from venue.state import Collars
 from venue.ticks import Ticks
 from venue.units import HUNDRED_PERCENT, ONE

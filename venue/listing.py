@@ -11,7 +11,8 @@ from venue.floor import Floor
 from venue.market import Instrument
 from venue.marketmaker.state import Making
 from venue.owners import Owners
-from venue.rulebooks.schema import Cancellation, Orders
+from venue.rulebooks.orders import Orders
+from venue.rulebooks.schema import Cancellation
 from venue.rules import Rules
 from venue.state import Collars, Deals, DealTrade, Session
 from venue.terms import Phase, Place

@@ -8,8 +8,9 @@ from typing import Final, NamedTuple
 from venue import Instrument, Market
 from venue.dealers.securities import bucket_for
 from venue.market import Agreement
+from venue.rulebooks.base import Fixed
 from venue.rulebooks.duties import Case, Duty, Scheme
-from venue.rulebooks.schema import Fixed, Segment
+from venue.rulebooks.schema import Segment
 from venue.units import HUNDRED_PERCENT, MINUTE_NS, ONE, date_of, months_until
 
 _FRIDAY: Final = 4

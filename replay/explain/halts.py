@@ -7,7 +7,7 @@ from replay.explain.explanation import Explanation, Fact, money, plain_number
 from replay.explain.scene import Scene
 from venue.collars import beyond
 from venue.events import CollarsSet, DynamicCollarsSet, PhaseChanged
-from venue.rulebooks.schema import Bands
+from venue.rulebooks.limits import Bands
 from venue.state import Collars
 from venue.units import ONE, SECOND_NS
 

@@ -3,7 +3,8 @@
 from replay.picture import Status
 from venue.collars import PriceLimits
 from venue.listing import CALL_PHASES, MATCHING_PHASES
-from venue.rulebooks.schema import Combinations, Rulebook
+from venue.rulebooks.orders import Combinations
+from venue.rulebooks.schema import Rulebook
 from venue.state import Collars
 from venue.units import ONE
 

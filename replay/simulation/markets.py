@@ -7,7 +7,9 @@ from msgspec.structs import replace
 
 from replay.demo.dice import Dice
 from venue import Instrument, Market, Member, price
-from venue.rulebooks.schema import Bands, Cancellation, Fixed, Rulebook, Segment
+from venue.rulebooks.base import Fixed
+from venue.rulebooks.limits import Bands
+from venue.rulebooks.schema import Cancellation, Rulebook, Segment
 from venue.terms import Prevention
 from venue.units import HUNDRED_PERCENT, ONE
 

@@ -6,7 +6,8 @@ from venue.directory import Directory
 from venue.events import Announced, DayStarted, TradingDayChanged
 from venue.floor import Floor, Refusal
 from venue.orderbook import overnight, session
-from venue.rulebooks.schema import Step, TimeOfDay, check_schedule
+from venue.rulebooks.base import TimeOfDay
+from venue.rulebooks.schedules import Step, check_schedule
 from venue.timers import DAY
 
 

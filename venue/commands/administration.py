@@ -7,7 +7,8 @@ from msgspec.structs import replace
 
 from venue.commands.base import CommandBase
 from venue.market import Instrument, Member, PositivePrice
-from venue.rulebooks.schema import Rulebook, ScheduledPhase
+from venue.rulebooks.schedules import ScheduledPhase
+from venue.rulebooks.schema import Rulebook
 from venue.units import MAX_QUANTITY, ClockTime, Day, Instant, Name, Text
 
 _TERMS = (

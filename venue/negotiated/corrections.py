@@ -6,7 +6,7 @@ from venue.commands import CorrectionDecision, Deal, RequestCorrection
 from venue.events import CorrectionDecided, CorrectionRequested
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.rulebooks.schema import Corrections
+from venue.rulebooks.deals import Corrections
 from venue.state import Correction, DealTrade
 
 

@@ -11,7 +11,7 @@ from venue.floor import Refusal
 from venue.listing import Listing
 from venue.negotiated import corrections, indications
 from venue.orderbook.checks import check_origin, check_units
-from venue.rulebooks.schema import Blocks, Negotiated
+from venue.rulebooks.deals import Blocks, Negotiated
 from venue.state import DealTrade
 from venue.terms import TradeKind
 from venue.valuation import check_minimum, min_block_value, order_value, worth

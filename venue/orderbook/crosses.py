@@ -8,7 +8,7 @@ from venue.listing import Listing
 from venue.orderbook import matching
 from venue.orderbook.checks import check_open, check_origin, check_units
 from venue.orderbook.trading import record, set_price
-from venue.rulebooks.schema import Crosses
+from venue.rulebooks.deals import Crosses
 from venue.valuation import check_minimum, min_cross_value, order_value, worth
 
 

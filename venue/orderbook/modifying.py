@@ -109,9 +109,8 @@ def _intervenes(listing: Listing, order: Order, changed: Order) -> bool:
 
 def _check(listing: Listing, order: Order, changed: Order) -> Refusal | None:
     repriced = changed.stop_price != order.stop_price or (order.type != "peg" and changed.price != order.price)
-    iceberg_quantity = (
-        changed.quantity
-    )  # § 40(12): what has been executed counts, or in 2025 not at a new size or price
+    # § 40(12): what has been executed counts, or in 2025 not at a new size or price.
+    iceberg_quantity = changed.quantity
     if changed.peak is not None and (repriced or changed.quantity != order.quantity):
         by_remaining = listing.floor.market.rulebook.modification.iceberg_value == "remaining"
         iceberg_quantity = changed.remaining if by_remaining else changed.quantity

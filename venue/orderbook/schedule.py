@@ -3,7 +3,8 @@
 from hashlib import sha256
 
 from venue.listing import Listing
-from venue.rulebooks.schema import Step, TimeOfDay
+from venue.rulebooks.base import TimeOfDay
+from venue.rulebooks.schedules import Step
 from venue.terms import Phase
 from venue.timers import SCHEDULE
 from venue.units import MILLISECOND_NS, date_of

@@ -1,5 +1,6 @@
 """What the settings of every schema are made of."""
 
+from itertools import pairwise
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -17,3 +18,8 @@ class TimeOfDay(int):
 
 class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     pass
+
+
+def require_rising(name: str, values: list[Fixed] | list[TimeOfDay]) -> None:
+    if any(earlier >= later for earlier, later in pairwise(values)):
+        raise ValueError(f"{name} must be in rising order")

@@ -13,7 +13,8 @@ from typing import Any, Final
 import msgspec
 
 from venue.reasons import REASONS
-from venue.rulebooks.schema import Fixed, Rulebook, Segment, TimeOfDay
+from venue.rulebooks.base import Fixed, TimeOfDay
+from venue.rulebooks.schema import Rulebook, Segment
 from venue.units import clock_text, clock_time, price, price_text
 
 Table = dict[str, Any]

@@ -1,158 +1,23 @@
-"""What a rulebook can state. One schema serves the TOML files and the journal.
+"""What a rulebook and its segments can state. One schema serves the TOML files and the journal.
 
-A setting that is left out does not apply: a segment with no `collars` has none.
+A setting that is left out does not apply: a segment with no `collars` has none. The larger tables have modules of
+their own beside this one.
 """
 
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from msgspec import Meta, field
+from msgspec import Meta
 
-from venue.rulebooks.base import Count, Settings
-from venue.rulebooks.base import Fixed as Fixed
-from venue.rulebooks.base import TimeOfDay as TimeOfDay
+from venue.rulebooks.base import Count, Fixed, Settings, TimeOfDay, require_rising
 from venue.rulebooks.dealing import Dealing, Fees
+from venue.rulebooks.deals import Blocks, Crosses, Negotiated, Offers
 from venue.rulebooks.duties import Duties
-from venue.terms import OrderType, Phase, SuspendedOrders, Validity
+from venue.rulebooks.limits import Bands, DynamicHalting, Halting, TickRow, TickStep, check_bands
+from venue.rulebooks.orders import Modification, Orders
+from venue.rulebooks.schedules import Step, check_schedule
+from venue.terms import Phase
 from venue.units import HUNDRED_PERCENT, MAX_QUANTITY, ONE, Name, Text
-
-
-def _require_rising(name: str, values: list[Fixed] | list[TimeOfDay]) -> None:
-    if any(earlier >= later for earlier, later in pairwise(values)):
-        raise ValueError(f"{name} must be in rising order")
-
-
-ScheduledPhase = Literal[
-    "closed",
-    "opening_call",
-    "opening_auction",
-    "intervention",
-    "continuous",
-    "closing_auction",
-    "trading_at_last",
-    "pre_market",
-    "preliminary",
-]
-
-
-class Step(Settings, frozen=True):
-    """A scheduled phase. It starts up to `random_seconds` after `at`, or before it if that is negative."""
-
-    at: TimeOfDay
-    phase: ScheduledPhase
-    random_seconds: Annotated[int, Meta(ge=-3600, le=3600)] = 0
-
-
-def check_schedule(schedule: tuple[Step, ...]) -> None:
-    _require_rising("schedule", [step.at for step in schedule])
-    if not schedule or schedule[0].phase == "closed" or schedule[-1].phase != "closed":
-        raise ValueError("schedule must start with an open phase and end with closed")
-
-
-class Band(Settings, frozen=True):
-    """A range around a reference price: in percent of it, or as an amount of money or points."""
-
-    start: Fixed = field(name="from")  # the lowest reference price that this width applies to
-    percent: Fixed | None = None
-    amount: Fixed | None = None
-    percent_below: Fixed | None = None  # where the lower side differs
-
-    def __post_init__(self) -> None:
-        if (self.percent is None) == (self.amount is None):
-            raise ValueError("give either percent or amount")
-
-
-Bands = tuple[Band, ...]
-
-
-def _check_bands(name: str, bands: "Bands | tuple[TickStep, ...]") -> None:
-    _require_rising(name, [band.start for band in bands])
-    if bands and bands[0].start:
-        raise ValueError(f"the first band of {name} must be from 0")
-
-
-class TickStep(Settings, frozen=True):
-    start: Fixed = field(name="from")
-    tick: Fixed
-
-
-class DynamicHalting(Settings, frozen=True):
-    basic_seconds: Count = 0
-    opening_extension: Fixed = Fixed(ONE)
-    extension: Fixed = Fixed(ONE)
-    max_net_changes: Count | None = None
-
-
-class Halting(Settings, frozen=True):
-    basic_seconds: Count = 0  # 0: every halt waits for the chairman
-    at_last_seconds: Count | None = None  # in trading at last, where that differs
-    opening_shift: Fixed = Fixed(0)
-    shift: Fixed = Fixed(0)
-    max_net_changes: Count | None = None
-    restores_reference: bool = True  # a price within the old collars brings them back
-    hold_remainder_seconds: Count = 0  # above 0, the rest of the order that caused the halt stays out of the book
-    stops_join: bool = False  # stops that it triggered enter the halt, instead of waiting for its end
-    withholds: bool = False  # the order that would cause it does not trade at all, and all waits for a decision
-    opening_collars: Bands = ()  # those of a halt at the opening, where they are wider
-    reference_follows_limit: bool = (
-        False  # after collars are changed, a trade beyond the old one makes that the reference
-    )
-    # When the chairman may end it by closing: in an auction, always, or always and at the collar that was exceeded.
-    close: Literal["in_auction", "always", "non_transactional"] = "in_auction"
-    close_without_price: bool = False  # closing is also allowed without announcing that collar
-    new_reference: Literal["any", "exceeded_collar"] = "any"  # what the chairman may resume with
-
-    def __post_init__(self) -> None:
-        _check_bands("opening_collars", self.opening_collars)
-
-
-class Crosses(Settings, frozen=True):
-    min_value: Fixed
-    within: Literal["collars", "order_limits"]
-    sets_price: bool  # it counts as the last trade, and so triggers stops
-    liquid_as_block: bool = True  # with a liquid market, the minimum is that of a block trade
-    after_first_trade: bool = False
-
-
-class Permission(Settings, frozen=True):
-    """For a block trade whose price lies too far from the market's."""
-
-    asked_by: TimeOfDay
-    decided_by: TimeOfDay
-    same_day_asked_by: TimeOfDay
-    same_day_decided_by: TimeOfDay
-
-
-class Blocks(Settings, frozen=True):
-    opens: TimeOfDay
-    closes: TimeOfDay
-    min_value: Fixed = Fixed(0)  # for an instrument that has none of its own
-    liquid_min_value: Fixed | None = (
-        None  # the same with a liquid market, where that differs; 0 if it must have its own
-    )
-    min_quantity: Count = 0
-    measured_from: Literal["last_price", "last_close", "reference"] = "last_price"
-    difference: Bands = ()  # how far the price may lie from that; with none, as far as the static collars
-    after_session: TimeOfDay | None = None  # orders still open then are void
-    difference_after_session: Bands = ()  # where that differs
-    last_day_closes: TimeOfDay | None = None
-    same_day_closes: TimeOfDay | None = None  # for a trade that settles on its own day
-    foreign_same_day_closes: TimeOfDay | None = None
-    permission: Permission | None = None
-    after_first_trade: bool = True
-    own_ticks: bool = False  # prices are on the instrument's ticks, and not on that of negotiated trades
-    settles_same_day: bool = False
-
-    def __post_init__(self) -> None:
-        _check_bands("difference", self.difference)
-        _check_bands("difference_after_session", self.difference_after_session)
-
-
-class Offers(Settings, frozen=True):
-    opens: TimeOfDay
-    executes: TimeOfDay
-    notice_days: Annotated[int, Meta(ge=1, le=30)]
-    objection_days: Annotated[int, Meta(ge=0, le=30)]
 
 
 class Minima(Settings, frozen=True):
@@ -166,78 +31,6 @@ class Minima(Settings, frozen=True):
 class Midpoint(Settings, frozen=True):
     at: TimeOfDay
     min_quantity: Count
-
-
-class TickRow(Settings, frozen=True):
-    start: Fixed = field(name="from")
-    ticks: Annotated[tuple[Fixed, ...], Meta(min_length=1)]  # one for each liquidity band
-
-
-# The validities that each kind of order may carry. A kind with none is not accepted. An order with a
-# peak or a minimum quantity must fit that row as well as its type's.
-Combinations = dict[OrderType | Literal["iceberg", "min_quantity"], tuple[Validity, ...]]
-
-
-class Orders(Settings, frozen=True):
-    continuous: Combinations = {}
-    call: Combinations = {}
-    at_last: Combinations | None = None  # those of continuous trading when left out
-    makers: Combinations | None = None  # what a market maker's orders must fit as well
-    others: Combinations | None = None  # and what everyone else's must
-    makers_never_self_trade: bool = False
-    ignored_validities: tuple[Validity, ...] = ()
-    max_validity_days: Count | None = None
-    iceberg_types: tuple[OrderType, ...] = ("limit",)
-    iceberg_types_in_calls: tuple[OrderType, ...] | None = None  # where they differ
-    refill: Literal["hidden_in_one_piece", "peak_by_peak"] = "hidden_in_one_piece"
-    min_quantity_types: tuple[OrderType, ...] = ()
-    min_peak_units: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] = 1
-    confirmation: bool = False  # a confirmed order may pass the segment's maxima
-    unpriced: Literal["void", "rest"] = "void"  # what becomes of the rest of an order with no limit
-    must_be_filled: bool = False  # a market order trades in full or stops trading, and in a call it comes first
-    # When a market-to-limit order that would rest gets no auction price. It can wait only if another call follows.
-    without_price: Literal["halt", "void", "wait"] = "halt"
-    fill_and_kill_until: Literal["auction", "next_day"] = "auction"  # how long one from a call waits for a trade
-    stops_in_calls: bool = False  # the indicative price brings stops into a call
-    at_last_price: Literal["or_better", "equal"] = "or_better"
-    at_last_renews_priority: bool = False  # any modification in trading at last loses it
-    published_tov: Literal["total", "displayed"] = "total"
-    publish_top: Literal["on_every_change", "when_it_changes", "never"] = "on_every_change"
-    publish_best_without_top: bool = False
-    on_suspension: SuspendedOrders = "void"
-    client_suspension: Literal["direct_access", "sponsored_access"] = "direct_access"  # whose orders it reaches
-    on_new_reference: Literal["void", "keep"] = "void"  # earlier sessions' orders, when a decision sets the opening's
-
-
-class Modification(Settings, frozen=True):
-    interchangeable_types: tuple[OrderType, ...] = ()
-    stop_price_stays: bool = False  # it cannot be removed, and a triggered order needs a new one
-    validity: Literal["date_only", "any"] = "date_only"
-    peak_loses_priority: Literal["when_changed", "when_raised", "when_above_displayed"] = "when_changed"
-    iceberg_value: Literal["total", "remaining"] = "total"  # what must reach the minimum at a new size or price
-
-
-class Corrections(Settings, frozen=True):
-    latest_trade: TimeOfDay
-    request_minutes: Count
-    decision_minutes: Count
-    entry_minutes: Count
-    board_may_waive_deadline: bool = False
-
-
-class Negotiated(Settings, frozen=True):
-    tick: Fixed
-    max_settlement_days: Count
-    order_minutes: Count | None = None  # an unanswered order is void after this, or else when the hours end
-    indications: bool = False  # of interest, and with them buy-in and sell-out trades
-    final: bool = False  # no trade can be cancelled
-    final_outside_session: bool = False  # a trade made while the session is closed cannot be cancelled
-    corrections: Corrections | None = None
-    void_at_close: bool = False  # an unanswered order is also void when the session closes
-
-    def __post_init__(self) -> None:
-        if not self.tick:
-            raise ValueError("tick must be above 0")
 
 
 class Cancellation(Settings, frozen=True):
@@ -345,7 +138,7 @@ class Segment(Settings, frozen=True):
         if self.auction_weekday is not None:
             check_schedule(self.other_days)
         for name in ("order_limits", "collars", "opening_collars", "dynamic_collars", "ticks"):
-            _check_bands(name, getattr(self, name))
+            check_bands(name, getattr(self, name))
         if not all(step.tick for step in self.ticks) or any(
             upper.start % lower.tick or upper.start % upper.tick for lower, upper in pairwise(self.ticks)
         ):
@@ -392,7 +185,7 @@ class Rulebook(Settings, frozen=True):
 
     def __post_init__(self) -> None:
         rows = self.tick_table
-        _require_rising("tick_table", [row.start for row in rows])
+        require_rising("tick_table", [row.start for row in rows])
         if rows and rows[0].start:
             raise ValueError("the first row of tick_table must be from 0")
         if any(len(row.ticks) != self.bands or not all(row.ticks) for row in rows):
