@@ -18,7 +18,9 @@ from journals import (
     last_record,
     make,
     market,
+    names,
     order,
+    records,
     three_days,
 )
 from msgspec import inspect
@@ -28,7 +30,7 @@ from program import rows, succeed, venue, venue_process
 from cli.files.records import unwrapped
 from journal import Sequencer
 from journal.store import LATEST_SNAPSHOT
-from replay import Replay, verify
+from replay import verify
 from venue import Instrument, Member, commands, load_rulebook, price
 from venue.events import Traded
 from venue.rulebooks.schema import Rulebook
@@ -38,15 +40,6 @@ from venue.rulebooks.schema import Rulebook
 def path(tmp_path):
     three_days(tmp_path / "journal")
     return tmp_path / "journal"
-
-
-def names(folder):
-    return sorted(path.name for path in folder.iterdir())
-
-
-def records(path):
-    with Replay(path) as journal:
-        return list(journal.records())
 
 
 def loaded(dump):

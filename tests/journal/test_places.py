@@ -1,15 +1,11 @@
 """Where a journal may be, and who may hold it."""
 
 import pytest
-from journals import MONDAY, flow, make, market
+from journals import MONDAY, flow, make, market, names
 
 from journal import JournalError, Sequencer
 from replay import Replay, verify
 from venue.commands import Clock
-
-
-def names(folder):
-    return sorted(path.name for path in folder.iterdir())
 
 
 def test_a_journal_that_is_never_written_leaves_nothing(tmp_path):

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 import pytest
-from journals import DAY, MONDAY, SECOND, at, flow, forge, make, market, order, three_days
+from journals import DAY, MONDAY, SECOND, at, flow, forge, make, market, order, records, three_days
 from msgspec.structs import replace
 
 from journal import AlreadyAppended, BadCommand, Damage, JournalError, Sequencer, timekeeping
@@ -30,11 +30,6 @@ def sequencer(path):
     with Sequencer.create(path, market()) as sequencer:
         sequencer.append([order(MONDAY, "resting")])
         yield sequencer
-
-
-def records(path):
-    with Replay(path) as journal:
-        return list(journal.records())
 
 
 def traded(submitted):

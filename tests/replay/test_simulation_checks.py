@@ -1,12 +1,10 @@
 """Each check passes a true account of a few commands, and fails when one thing in it is doctored."""
 
-from datetime import datetime
-
 import pytest
-from driver import Driver
+from accounts import assert_caught, at, audit, last_with, steps_in
 from msgspec.structs import replace
 
-from replay.simulation.audit import CHECKS, Audit, Violation
+from replay.simulation.audit import Violation
 from replay.simulation.checks import GENERAL_CHECKS, ORDER_BOOK_CHECKS, Step
 from replay.simulation.checks.conditions import Contracts, Deals, Minimums, Pegs, SelfTrades, Standing
 from replay.simulation.checks.prices import Auctions, DynamicCollars, Stops, TradePrices, TradingPhases, Uncrossing
@@ -33,7 +31,6 @@ from venue.commands import (
 )
 from venue.snapshot import decode_state
 from venue.state import VenueState
-from venue.units import SECOND_NS
 
 MARKET = Market(
     load_rulebook("globalconnect-wats"),
@@ -41,10 +38,6 @@ MARKET = Market(
     (Instrument("ACME", reference_price=price("100"), tick=price("1")),),
     seed=1,
 )
-
-
-def at(time, day=2):
-    return int(datetime.fromisoformat(f"2026-03-{day:02}T{time}+01:00").timestamp()) * SECOND_NS
 
 
 def order(side, id, quantity, limit, time="10:00", **terms):
@@ -60,20 +53,7 @@ def under(name, segment="shares"):
 
 def steps_of(commands):
     market, *commands = commands if isinstance(commands[0], Market) else (MARKET, *commands)
-    driver, venue = Driver(market), Venue()
-    for command in commands:
-        driver.send(command)
-    steps = []
-    for record in driver.records:
-        before, events = decode_state(venue.snapshot()), venue.apply(record.command)
-        steps.append(Step(record.command, events, before, decode_state(venue.snapshot()), venue.snapshot()))
-    return steps
-
-
-def audit(steps, checks):
-    auditor = Audit(checks)
-    for step in steps:
-        auditor.take(step)
+    return steps_in(market, commands)
 
 
 # Orders are numbered from 1 as they come. The collars are 80 and 120.
@@ -126,10 +106,6 @@ REMOVAL = [*SPREAD, RemoveMember(at("10:00"), "A")]
 
 
 # A doctor changes one step: the last that has an event of its kind, or else the very last.
-
-
-def last_with(steps, kind):
-    return max(index for index, step in enumerate(steps) if kind is None or kind in map(type, step.events))
 
 
 def event(kind, nth=0, **changes):
@@ -307,12 +283,7 @@ CASES = [
     ("check", "commands", "doctor", "words"), CASES, ids=[f"{c[0].__name__}: {c[3]}" for c in CASES]
 )
 def test_a_doctored_account_fails_its_check(check, commands, doctor, words):
-    steps = steps_of(commands)
-    audit(steps, CHECKS)
-    doctor(steps)
-    with pytest.raises(Violation, match=words) as caught:
-        audit(steps, [check])
-    assert caught.value.invariant == check.invariant
+    assert_caught(check, steps_of(commands), doctor, words)
 
 
 def test_every_check_is_shown_to_fail():

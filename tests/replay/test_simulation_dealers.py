@@ -1,24 +1,21 @@
 """The simulator reaches all of a dealer market, and each of its checks fails when one thing is doctored."""
 
 from collections import Counter
-from datetime import date, datetime
+from datetime import date
 
 import pytest
-from driver import Driver
+from accounts import assert_caught, at, last_with, steps_in
 from msgspec.structs import replace
 
 from replay.simulation import Run
-from replay.simulation.audit import CHECKS, Audit, Violation
-from replay.simulation.checks import Step
 from replay.simulation.dealers import DEALER_CHECKS
 from replay.simulation.dealers.deadlines import Annulments, Referrals, Settlement
 from replay.simulation.dealers.entry import Lots, Rights, Thresholds
 from replay.simulation.dealers.matching import MidPrices, ProposalPriority
-from venue import Instrument, Market, Member, Venue, load_rulebook, price
+from venue import Instrument, Market, Member, load_rulebook, price
 from venue import events as e
 from venue.commands import Answer, AskToCancel, Calibrate, Clock, Deal, Submit, TradeDecision
-from venue.snapshot import decode_state
-from venue.units import SECOND_NS, day_of
+from venue.units import day_of
 
 RULEBOOK = load_rulebook("bondspot-2021")
 MONDAY = day_of(date(2026, 3, 2))
@@ -35,28 +32,8 @@ MARKET = Market(
 )
 
 
-def at(time):
-    return int(datetime.fromisoformat(f"2026-03-02T{time}+01:00").timestamp()) * SECOND_NS
-
-
 def order(side, id, limit, quantity=5_000, symbol="BOND", **terms):
     return Submit(at("10:00"), id[0].upper(), id, symbol, side, quantity, price(str(limit)), **terms)
-
-
-def steps_of(commands):
-    driver, venue, steps = Driver(MARKET), Venue(), []
-    for command in commands:
-        driver.send(command)
-    for record in driver.records:
-        before, events = decode_state(venue.snapshot()), venue.apply(record.command)
-        steps.append(Step(record.command, events, before, decode_state(venue.snapshot()), venue.snapshot()))
-    return steps
-
-
-def audit(steps, checks):
-    auditor = Audit(checks)
-    for step in steps:
-        auditor.take(step)
 
 
 # Orders are numbered from 1 as they come.
@@ -73,10 +50,6 @@ TERM = {"symbol": "REPO", "deal": Deal(settles_on=MONDAY + 1, closes_on=MONDAY +
 REPO = [order("sell", "a", 4, **TERM), order("buy", "t", 4, validity="fak", **TERM), Clock(at("10:10"))]
 UNDOING = [*LIFT, TradeDecision(at("10:02"), "BOND", 1, "system_error")]
 ASKED = [*LIFT, AskToCancel(at("10:01"), "T", "BOND", 1, "a slip")]
-
-
-def last_with(steps, kind):
-    return max(index for index, step in enumerate(steps) if kind in map(type, step.events))
 
 
 def event(kind, /, **changes):
@@ -133,12 +106,7 @@ CASES = [
     ("check", "commands", "doctor", "words"), CASES, ids=[f"{c[0].__name__}: {c[3]}" for c in CASES]
 )
 def test_a_doctored_account_fails_its_check(check, commands, doctor, words):
-    steps = steps_of(commands)
-    audit(steps, CHECKS)
-    doctor(steps)
-    with pytest.raises(Violation, match=words) as caught:
-        audit(steps, [check])
-    assert caught.value.invariant == check.invariant
+    assert_caught(check, steps_in(MARKET, commands), doctor, words)
 
 
 def test_every_check_is_shown_to_fail():

@@ -1,19 +1,15 @@
 """Each check of the market-maker system passes a true account, and fails when one thing in it is doctored."""
 
-from datetime import datetime
-
 import pytest
-from driver import Driver
+from accounts import at, steps_in
 from msgspec.structs import replace
 
 from replay.simulation.audit import Audit, Violation
-from replay.simulation.checks import ORDER_BOOK_CHECKS, Step
+from replay.simulation.checks import ORDER_BOOK_CHECKS
 from replay.simulation.checks.marketmaker import MARKET_MAKER_CHECKS, Disclosure, QuotedStops, Requests, Spread
-from venue import Instrument, Market, Member, Venue, load_rulebook, price
+from venue import Instrument, Market, Member, load_rulebook, price
 from venue import events as e
 from venue.commands import Clock, Modify, Quote, Submit
-from venue.snapshot import decode_state
-from venue.units import SECOND_NS
 
 MARKET = Market(
     load_rulebook("gpw-wats"),
@@ -21,10 +17,6 @@ MARKET = Market(
     (Instrument("TURB", "structured", price("5"), market_makers=("M",)),),
     seed=1,
 )
-
-
-def at(time):
-    return int(datetime.fromisoformat(f"2026-03-02T{time}+01:00").timestamp()) * SECOND_NS
 
 
 def quote(time, bid, ask):
@@ -41,17 +33,6 @@ TWO_WAIT = [OPEN, order("a", "buy", "6"), order("b", "buy", "6"), Clock(at("10:0
 INSIDE = [OPEN, order("a", "sell", "5"), order("b", "sell", "5"), order("c", "buy", "5")]
 STOP = [OPEN, order("s", "buy", "7", type="stop_limit", stop_price=price("7")), quote("10:01", "6", "7")]
 GROWN = [OPEN, order("a", "buy", "5"), Modify(at("10:01"), "A", "a", quantity=11)]
-
-
-def steps_of(commands):
-    driver, venue = Driver(MARKET), Venue()
-    for command in commands:
-        driver.send(command)
-    steps = []
-    for record in driver.records:
-        before, events = decode_state(venue.snapshot()), venue.apply(record.command)
-        steps.append(Step(record.command, events, before, decode_state(venue.snapshot()), venue.snapshot()))
-    return steps
 
 
 def changed(kind, **changes):
@@ -84,7 +65,7 @@ CASES = [
 
 @pytest.mark.parametrize(("check", "commands", "doctor", "words"), CASES, ids=[case[3] for case in CASES])
 def test_a_doctored_account_fails_its_check(check, commands, doctor, words):
-    steps, true, doctored = steps_of(commands), Audit(), Audit([check])
+    steps, true, doctored = steps_in(MARKET, commands), Audit(), Audit([check])
     for step in steps:
         true.take(step)
     with pytest.raises(Violation, match=words):

@@ -11,6 +11,7 @@ import lmdb
 from journal import Sequencer
 from journal.frames import GENESIS, pack_snapshot, seal, unpack_snapshot, unseal
 from journal.store import FRAMES, HEAD_KEY, PAGES, SNAPSHOTS, frame_key, head_value
+from replay import Replay
 from venue import Instrument, Market, Member, load_rulebook, price, price_text
 from venue.codec import encode
 from venue.commands import Cancel, Submit
@@ -66,6 +67,15 @@ def make(path, *appends, rulebook="globalconnect-wats"):
 
 def three_days(path, count=60):
     return make(path, *(flow(count, MONDAY + day * DAY, seed=day) for day in range(3)))
+
+
+def names(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+def records(path):
+    with Replay(path) as journal:
+        return list(journal.records())
 
 
 def rows_of(commands):
