@@ -14,6 +14,7 @@ from typer import Argument, Option
 
 from cli.errors import InputError
 from cli.files.faults import faults_of, input_error, shown
+from cli.files.folders import COMMAND_FILE, MARKET_FILE
 from cli.files.source import name_of, opened
 from cli.files.times import read_day
 from cli.files.words import trimmed
@@ -21,7 +22,7 @@ from cli.groups import Group
 from cli.lobster.messages import Message, Spool
 from cli.lobster.reading import MessageReader
 from cli.lobster.recipe import Recipe
-from cli.lobster.script import COMMAND_FILE, MARK, MARKET_FILE, Script, write_market_file
+from cli.lobster.script import MARK, Script, write_market_file
 from cli.lobster.survey import Survey
 from cli.terminal import counted, progress, say
 from journal.folders import NewFolder

@@ -1,10 +1,9 @@
 """The commands that look after a journal: verify, rebuild, backup and dump."""
 
 import re
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
@@ -12,13 +11,13 @@ from typer import Argument, Exit, Option
 
 from cli.errors import InputError
 from cli.files.commands import CommandFile
+from cli.files.folders import COMMAND_FILE, MARKET_FILE, new_folder
 from cli.files.market import read_market
 from cli.files.writing import write_market
 from cli.options import DaskOption, FormatOption, JobsOption, JournalPath, about
 from cli.output import Format, print_rows
 from cli.terminal import counted, progress, say, warn
 from journal import Damage
-from journal.folders import NewFolder
 from replay import Divergence, Verified
 from replay import verify as verify_journal
 from replay.copies import SoundPrefix
@@ -30,9 +29,6 @@ from replay.text import json_line
 from replay.verify import rebuild as rebuild_journal
 from venue.calendar import Calendar
 from venue.commands import ExtendCalendar, SetUp
-
-_COMMANDS_FILE: Final = "commands.jsonl"
-_MARKET_FILE: Final = "market.toml"
 
 
 class _VerifiedRow(Struct):
@@ -90,7 +86,7 @@ def dump(path: JournalPath, folder: Annotated[Path, Argument(metavar="FOLDER", h
             misreading = _first_misreading(SoundPrefix(path, update), staging)
         say(
             f"Wrote the market and {counted(count, 'command')} to {folder}, from records 1 to {prefix.records:,}.",
-            f"To load them: venue run NEW {folder / _COMMANDS_FILE} --market {folder / _MARKET_FILE}",
+            f"To load them: venue run NEW {folder / COMMAND_FILE} --market {folder / MARKET_FILE}",
         )
         if misreading is not None:
             warn(f"{folder}: the dump will not give the same state: {misreading}")
@@ -111,20 +107,6 @@ def describe(verified: Verified, path: Path) -> list[str]:
     return lines
 
 
-@contextmanager
-def new_folder(folder: Path, last: str = _COMMANDS_FILE) -> Iterator[Path]:
-    """Gives a place to write, whose files appear in `folder` only when all are written."""
-    try:
-        with NewFolder(folder) as new:
-            yield new.staging
-            new.publish(last)
-    except BlockingIOError:
-        raise InputError(f"{folder}: another process is writing there") from None
-    except OSError as error:
-        error.filename = error.filename or str(folder)  # a full disk names no file
-        raise
-
-
 def _verified(path: Path, head: str | None, jobs: int, dask: str | None, update: Progress) -> Verified:
     if jobs == 1 and dask is None:
         return verify_journal(path, head, update)
@@ -143,7 +125,7 @@ def _write_dump(prefix: SoundPrefix, folder: Path) -> int:
     write_market(first.market, folder)
     calendar = Calendar()
     count = 0
-    with (folder / _COMMANDS_FILE).open("w", encoding="utf-8") as file:
+    with (folder / COMMAND_FILE).open("w", encoding="utf-8") as file:
         for command in commands:
             if isinstance(command, ExtendCalendar):
                 calendar.extend(command)
@@ -157,13 +139,13 @@ def _first_misreading(prefix: SoundPrefix, folder: Path) -> str | None:
     commands = iter(prefix)
     with closing(commands):
         try:
-            market = read_market(folder / _MARKET_FILE)
+            market = read_market(folder / MARKET_FILE)
             if SetUp(0, market) != next(commands):
-                return f"{_MARKET_FILE} reads back as another market"
-            read_back = CommandFile(folder / _COMMANDS_FILE, ZoneInfo("UTC"))  # each time has its offset
+                return f"{MARKET_FILE} reads back as another market"
+            read_back = CommandFile(folder / COMMAND_FILE, ZoneInfo("UTC"))  # each time has its offset
             for line, (read, journaled) in enumerate(zip(read_back, commands, strict=False), start=1):
                 if read != journaled:
-                    return f"line {line} of {_COMMANDS_FILE} reads back as another command"
+                    return f"line {line} of {COMMAND_FILE} reads back as another command"
         except InputError as error:
             return str(error.args[0]).removeprefix(f"{folder}/")
     return None

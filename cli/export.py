@@ -14,10 +14,10 @@ from typing import Annotated, Final
 
 from typer import Argument, Option
 
-from cli.custody import new_folder
 from cli.errors import InputError
 from cli.extras import missing_extra
 from cli.files.faults import suggestion
+from cli.files.folders import new_folder
 from cli.options import (
     ClientOption,
     DaskOption,

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 from typer import Exit, Option
 
-from cli.custody import new_folder
 from cli.errors import InputError
+from cli.files.folders import COMMAND_FILE, MARKET_FILE, new_folder
 from cli.files.writing import write_market
 from cli.options import JobsOption
 from cli.rules import named_rulebook
@@ -132,5 +132,5 @@ def _save(failure: "Failure", folder: Path) -> str:
     with new_folder(folder) as staging:
         write_market(failure.market, staging)
         lines = (json_line(command_fields(command, failure.calendar)) for command in failure.script)
-        (staging / "commands.jsonl").write_text("".join(lines), encoding="utf-8")
-    return f"To journal it: {command_line('run', 'NEW', folder / 'commands.jsonl', '--market', folder / 'market.toml')}"
+        (staging / COMMAND_FILE).write_text("".join(lines), encoding="utf-8")
+    return f"To journal it: {command_line('run', 'NEW', folder / COMMAND_FILE, '--market', folder / MARKET_FILE)}"

@@ -12,6 +12,7 @@ from msgspec import Meta
 
 DECIMALS: Final = 6
 ONE: Final = 1_000_000
+CENT: Final = 10_000
 HUNDRED_PERCENT: Final = 100_000_000
 
 MILLISECOND_NS: Final = 1_000_000

@@ -1,13 +1,9 @@
 """What an order or a trade is worth, by the kind of instrument (GPW Division IV § 14(5), § 77a)."""
 
-from typing import Final
-
 from venue.events import Worth
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.units import HUNDRED_PERCENT, ONE, divide_half_up
-
-_CENT: Final = ONE // 100
+from venue.units import CENT, HUNDRED_PERCENT, ONE, divide_half_up
 
 
 def order_value(listing: Listing, quantity: int, price: int) -> int:
@@ -32,7 +28,7 @@ def worth(listing: Listing, price: int, settles_on: int | None = None) -> Worth 
     accrual = listing.session.accruals.get(day)
     par, ratio, interest = (instrument.par_value or 0, ONE, 0) if accrual is None else accrual
     scale = HUNDRED_PERCENT * ONE
-    unit_value = divide_half_up(price * par * ratio + interest * scale, scale * _CENT) * _CENT
+    unit_value = divide_half_up(price * par * ratio + interest * scale, scale * CENT) * CENT
     if accrual is None:
         return Worth(unit_value, None, not instrument.bears_interest)
     return Worth(unit_value, interest)

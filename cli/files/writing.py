@@ -6,6 +6,7 @@ from typing import Any
 import tomli_w
 from msgspec import Struct, inspect
 
+from cli.files.folders import MARKET_FILE
 from cli.files.records import fields_of, unwrapped
 from venue.market import Market
 from venue.rulebooks.loading import as_table, built_in_rulebooks, load_rulebook
@@ -20,7 +21,7 @@ def write_market(market: Market, folder: Path) -> None:
     if rulebook not in built_in_rulebooks() or load_rulebook(rulebook) != market.rulebook:
         rulebook = "rulebook.toml"
         (folder / rulebook).write_bytes(tomli_w.dumps(as_table(market.rulebook)).encode())
-    (folder / "market.toml").write_bytes(tomli_w.dumps(_table(market) | {"rulebook": rulebook}).encode())
+    (folder / MARKET_FILE).write_bytes(tomli_w.dumps(_table(market) | {"rulebook": rulebook}).encode())
 
 
 def _table(record: Struct) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Final, TextIO
 
+from cli.files.folders import MARKET_FILE
 from cli.files.writing import write_market
 from cli.lobster.messages import BUY, PRICE_UNIT, SELL
 from replay.text import json_line
@@ -14,8 +15,6 @@ from venue.market import Instrument, Market, Member
 from venue.rulebooks.loading import load_rulebook
 from venue.units import SECOND_NS, price_text
 
-MARKET_FILE: Final = "market.toml"
-COMMAND_FILE: Final = "commands.jsonl"
 MARK: Final = b"# Converted from a LOBSTER message file. Converting into this folder again replaces both files.\n"
 
 # The file names no firms, so one member holds the book and another trades against it.

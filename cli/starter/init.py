@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from cli.errors import InputError
+from cli.files.folders import COMMAND_FILE, MARKET_FILE
 from cli.terminal import command_line, say
 
 
@@ -15,7 +16,7 @@ def init(
     """Write a commented market file and a sample command file."""
     from cli.starter.files import COMMANDS, MARKET
 
-    market, commands, journal = folder / "market.toml", folder / "commands.jsonl", folder / "my-journal"
+    market, commands, journal = folder / MARKET_FILE, folder / COMMAND_FILE, folder / "my-journal"
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give a folder")
     if taken := [path for path in (market, commands) if path.exists() or path.is_symlink()]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Final
 
 from journal import Record
 from replay.picture import Picture
@@ -16,9 +15,7 @@ from venue import Instrument, Member
 from venue.commands import AskToCancel, ExchangeRate
 from venue.events import CancellationDropped, MemberDefined, Rejected, Traded, TradesCancelled
 from venue.rulebooks.dealing import Dealing, Fees
-from venue.units import HUNDRED_PERCENT, ONE, date_of, divide_half_up
-
-_CENT: Final = ONE // 100
+from venue.units import CENT, HUNDRED_PERCENT, ONE, date_of, divide_half_up
 
 
 class FeeRow(Row):
@@ -139,4 +136,4 @@ class _Month:
 
 
 def _cents(amount: Fraction | None) -> int | None:
-    return None if amount is None else divide_half_up(amount.numerator, amount.denominator * _CENT) * _CENT
+    return None if amount is None else divide_half_up(amount.numerator, amount.denominator * CENT) * CENT

@@ -1,7 +1,6 @@
 """Contract notes (GlobalConnect § 71), one for each side of a trade, and of a repo one for each side of each leg."""
 
 from collections.abc import Iterator
-from typing import Final
 
 from msgspec.structs import replace
 
@@ -14,9 +13,7 @@ from replay.reader import Replay
 from replay.scope import Scope
 from venue.commands import Origin
 from venue.events import Traded
-from venue.units import ONE, date_of, divide_half_up
-
-_CENT: Final = ONE // 100
+from venue.units import CENT, date_of, divide_half_up
 
 
 class NoteRow(Row):
@@ -74,7 +71,7 @@ def _legs(note: NoteRow, trade: Traded, value: int | None) -> Iterator[NoteRow]:
 
 
 def _amount(value: int | None) -> str | None:
-    return None if value is None else decimal(divide_half_up(value, _CENT) * _CENT)  # § 70
+    return None if value is None else decimal(divide_half_up(value, CENT) * CENT)  # § 70
 
 
 def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str, value: int | None) -> NoteRow:

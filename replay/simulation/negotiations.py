@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from replay.demo.stock import opposite
 from replay.simulation.checks.base import SIDES
 from replay.simulation.scene import Scene
 from venue.commands import (
@@ -36,7 +37,7 @@ def agree_to_deal(scene: Scene) -> Submit:
         return propose_block(scene)
     deal = replace(order.deal, counterparty=order.member, indication=None)
     kind: DealKind = "block" if order.type == "block" else "buy_in"
-    return _order(scene, order.deal.counterparty or "?", _opposite(order.side), order.quantity, order.price, kind, deal)
+    return _order(scene, order.deal.counterparty or "?", opposite(order.side), order.quantity, order.price, kind, deal)
 
 
 def decide_block(scene: Scene) -> BlockDecision:
@@ -57,7 +58,7 @@ def answer_indication(scene: Scene) -> Submit:
     indication = scene.dice.pick(scene.listing.deals.indications)
     terms, deal = indication.terms, Deal(indication=indication.number)
     quantity, price = terms.quantity or _block_quantity(scene), terms.price or _price(scene)
-    return _order(scene, scene.member(), _opposite(terms.side), quantity, price, terms.kind, deal)
+    return _order(scene, scene.member(), opposite(terms.side), quantity, price, terms.kind, deal)
 
 
 def withdraw_indication(scene: Scene) -> WithdrawIndication:
@@ -153,7 +154,3 @@ def _price(scene: Scene) -> int:
     if negotiated is None or (blocks is not None and blocks.own_ticks):
         return price
     return max(price // negotiated.tick, 1) * negotiated.tick
-
-
-def _opposite(side: Side) -> Side:
-    return "sell" if side == "buy" else "buy"

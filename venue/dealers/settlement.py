@@ -7,11 +7,10 @@ from venue.dealers.securities import rules_of, security_of
 from venue.events import Announced, Worth
 from venue.floor import Floor, Refusal
 from venue.listing import Listing
-from venue.units import HUNDRED_PERCENT, MINUTE_NS, ONE, divide_half_up
+from venue.units import CENT, HUNDRED_PERCENT, MINUTE_NS, divide_half_up
 from venue.valuation import worth
 
 HOUR_NS: Final = 60 * MINUTE_NS
-_CENT: Final = ONE // 100
 
 
 def cash_worth(listing: Listing, price: int, day: int) -> Worth | None:
@@ -20,7 +19,7 @@ def cash_worth(listing: Listing, price: int, day: int) -> Worth | None:
     if not rules.by_yield:
         return worth(security_of(listing), price, day)
     year, days = rules.yield_year_days * HUNDRED_PERCENT, max((instrument.matures_on or day) - day, 0)
-    return Worth(divide_half_up((instrument.par_value or 0) * year, (year + price * days) * _CENT) * _CENT)
+    return Worth(divide_half_up((instrument.par_value or 0) * year, (year + price * days) * CENT) * CENT)
 
 
 def collateral_worth(security: Listing, day: int) -> Worth | None:

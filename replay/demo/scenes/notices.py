@@ -8,11 +8,10 @@ from replay.demo.stock import Stock
 from venue import price, price_text
 from venue.commands import ChangeInstrument, CorporateAction, Designate, ExchangeRate, InterestTable, ReferencePrice
 from venue.events import Marked, ReferenceNoted, Traded
-from venue.units import MINUTE_NS, clock_time, divide_half_up
+from venue.units import CENT, MINUTE_NS, clock_time, divide_half_up
 
 _OPERATOR: Final = "operations"
 _FROM_ISSUER: Final = "the issuer's notice"
-_CENT: Final = price("0.01")
 _DIVIDEND: Final = price("2.50")
 _EURO: Final = price("4.2150")
 _COUPON_PERCENT: Final = 6
@@ -102,7 +101,7 @@ def late_interest_table(desk: Desk, stock: Stock) -> Actor:
 def _send_table(desk: Desk, stock: Stock, first_day: int, days: int) -> None:
     coupon = (stock.terms.par_value or 0) * _COUPON_PERCENT // 100
     since_coupon = _DAYS_SINCE_COUPON + first_day - desk.day
-    interest = tuple(divide_half_up(coupon * (since_coupon + day), 365 * _CENT) * _CENT for day in range(days))
+    interest = tuple(divide_half_up(coupon * (since_coupon + day), 365 * CENT) * CENT for day in range(days))
     desk.send(InterestTable(desk.now, stock.symbol, first_day, interest, by=_OPERATOR, reason=_FROM_ISSUER))
 
 

@@ -7,7 +7,8 @@ from journal import Record
 from replay.picture import Picture
 from venue.commands import Command
 from venue.events import Event
-from venue.rulebooks.schema import Orders, Segment
+from venue.rulebooks.orders import Orders
+from venue.rulebooks.schema import Segment
 from venue.state import ListingState, OrderState, VenueState
 from venue.terms import Side
 

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from replay.demo.stock import opposite
 from replay.simulation.checks.base import SIDES
 from replay.simulation.scene import Scene
 from venue.commands import Deal, Modify, Quote, ReactivateProposal, Submit, SuspendProposal
@@ -40,7 +41,7 @@ def apply(scene: Scene) -> Submit:
     shown = [each for each in scene.listing.orders if each.place == "book"]
     if shown and dice.chance(70):
         proposal = dice.pick(shown)
-        order = replace(order, side=_opposite(proposal.side), price=proposal.price, deal=proposal.deal)
+        order = replace(order, side=opposite(proposal.side), price=proposal.price, deal=proposal.deal)
     return replace(order, quantity=_count(scene, odd)) if odd and dice.chance(15) else order
 
 
@@ -78,7 +79,7 @@ def confirm(scene: Scene) -> Submit:
     first = scene.dice.pick(negotiating(scene))
     deal = first.deal or Deal()
     return Submit(
-        scene.at, deal.counterparty or first.member, scene.order_id(), scene.symbol, _opposite(first.side),
+        scene.at, deal.counterparty or first.member, scene.order_id(), scene.symbol, opposite(first.side),
         first.quantity, first.price, "negotiated", deal=replace(deal, counterparty=first.member),
     )  # fmt: skip
 
@@ -122,11 +123,7 @@ def _member(scene: Scene, right: Right) -> str:
 
 
 def _price(scene: Scene, side: Side) -> int:
-    return scene.price(_opposite(side) if scene.segment.by_yield else side)
-
-
-def _opposite(side: Side) -> Side:
-    return "sell" if side == "buy" else "buy"
+    return scene.price(opposite(side) if scene.segment.by_yield else side)
 
 
 def _size(scene: Scene, least: int | None = None, steps: int = 0) -> int:
