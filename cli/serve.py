@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Final
 from typer import Argument, Option
 
 from cli.errors import InputError
-from cli.files.commands import CommandFile, ReadOptions
+from cli.files.commands import CommandFile, ReadOptions, json_row
 from cli.files.faults import faults_of, input_error
-from cli.files.json_text import parse_json
-from cli.files.rows import Row, RowReader, is_command
+from cli.files.rows import RowReader, is_command
 from cli.files.source import STANDARD_INPUT
 from cli.files.times import instant_text, read_instant
 from cli.files.values import Reading
@@ -37,11 +36,15 @@ _NETWORK: Final = "The network"
 
 def serve(
     path: JournalPath,
-    port: Annotated[int, Option(min=0, max=65535, help="0 takes a free one.", rich_help_panel=_NETWORK)] = 9878,
+    port: Annotated[
+        int, Option(metavar="N", min=0, max=65535, help="0 takes any free port.", rich_help_panel=_NETWORK)
+    ] = 9878,
     clock: Annotated[
         str | None, Option(metavar="TIME", help="Start the market's clock at this time, for a drill.")
     ] = None,
-    host: Annotated[str, Option(help="The address to listen on.", rich_help_panel=_NETWORK)] = "127.0.0.1",
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="The address to listen on.", rich_help_panel=_NETWORK)
+    ] = "127.0.0.1",
     tls_cert: Annotated[
         Path | None, Option(metavar="FILE", help="Speak only TLS, with this PEM chain.", rich_help_panel=_NETWORK)
     ] = None,
@@ -149,17 +152,10 @@ def _commands(words: list[str], how: Reading) -> list[Command]:
         warn(*file.notices)
         return commands
     try:
-        rows = map(_json_row, words) if is_json else [[("command", first), *map(_field, rest)]]
+        rows = map(json_row, words) if is_json else [[("command", first), *map(_field, rest)]]
         return [RowReader(how).command(row) for row in rows]
     except ValueError as error:
         raise input_error("the command", faults_of(error)) from None
-
-
-def _json_row(text: str) -> Row:
-    row = parse_json(text)
-    if not isinstance(row, dict):
-        raise ValueError("expected a JSON object")
-    return list(row.items())
 
 
 def _field(word: str) -> tuple[str, object]:

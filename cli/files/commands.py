@@ -127,7 +127,7 @@ class _Pass:
                 if index < len(lines):
                     text = trimmed(lines[index].decode())
                     if text and not is_remark(text):
-                        yield self._take(first_line + index, _json_row, text)
+                        yield self._take(first_line + index, json_row, text)
                     index += 1
             first_line += len(lines)
 
@@ -177,7 +177,7 @@ def _checked(command: Command) -> Command:
         raise ValueError(str(error)) from None
 
 
-def _json_row(text: str) -> Row:
+def json_row(text: str) -> Row:
     row = parse_json(text)
     if not isinstance(row, dict):
         raise ValueError(f"expected a JSON object, not {shown(row)}")

@@ -4,7 +4,6 @@ from typing import Final
 
 # The header
 MSG_SEQ_NUM: Final = 34
-MSG_TYPE: Final = 35
 POSS_DUP_FLAG: Final = 43
 SENDER_COMP_ID: Final = 49
 SENDING_TIME: Final = 52
