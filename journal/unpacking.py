@@ -10,7 +10,7 @@ from typing import Any, Final
 from msgspec import msgpack
 from mypy_extensions import i64
 
-from journal.wire import NIL, NOT_WHOLE, SHORT_TEXT, TEXT_8, Cursor, Memo, opening_of
+from journal.wire import NIL, SHORT_TEXT, TEXT_8, Cursor, Memo, opening_of
 from venue import machine
 from venue.book import Order, order_of
 from venue.codec import decode_command, encode
@@ -18,13 +18,12 @@ from venue.commands import Cancel, Command, Submit
 from venue.machine import Venue
 from venue.recorder import Recorder
 from venue.terms import Side
-from venue.units import MAX_NAME_LENGTH, MAX_PRICE, MAX_QUANTITY, NEVER, Name
+from venue.units import MAX_NAME_LENGTH, MAX_QUANTITY, NEVER, Name, Price
 
 _decode_command: Final[Callable[[bytes], Command]] = decode_command
 _SUBMIT: Final = opening_of(Submit)
 _CANCEL: Final = opening_of(Cancel)
 _NEVER: Final[i64] = NEVER
-_NO_PRICE: Final = bytes([NIL])
 
 # What follows a submit's price, or a cancel's id, is its terms. They seldom differ from those of earlier commands.
 _UP_TO_PRICE: Final = _SUBMIT + b"".join(map(encode, [0, "-", "-", "-", "buy", 0, None]))
@@ -40,6 +39,7 @@ def _model_order(terms: bytes) -> Order:
 
 _names: Final = Memo(msgpack.Decoder(Name).decode)
 _sides: Final = Memo(msgpack.Decoder(Side).decode)
+_prices: Final = Memo(msgpack.Decoder(Price | None).decode)
 _models: Final = Memo(_model_order)
 
 
@@ -110,14 +110,9 @@ class Unpacker:
         quantity = cursor.whole()
         if not 0 <= quantity <= MAX_QUANTITY:
             return False
-        price: i64 = NOT_WHOLE
-        if not cursor.passes(_NO_PRICE):
-            price = cursor.whole()
-            if not 0 <= price <= MAX_PRICE:
-                return False
         order = self.order = Order(0, self._member, self._id, instrument, side)
         order.quantity = order.remaining = quantity
-        order.price = None if price == NOT_WHOLE else int(price)
+        order.price = self._known(_prices, 1)
         order.take_conditions(self._known(_models, _TERMS))
         return True
 

@@ -25,7 +25,6 @@ NIL: Final = 0xC0
 SHORT_ARRAY: Final = 0x90  # plus a length of up to 15
 SHORT_TEXT: Final = 0xA0  # plus a length of up to 31
 TEXT_8: Final = 0xD9
-NOT_WHOLE: Final = -1
 
 _SHORT_MAP: Final = 0x80
 _TRUE: Final = 0xC3
@@ -34,7 +33,6 @@ _WHOLE_16: Final = 0xCD
 _WHOLE_32: Final = 0xCE
 _WHOLE_64: Final = 0xCF
 _SIGNED_64: Final = 0xD3
-_TEXT_16: Final = 0xDA
 _TEXT_32: Final = 0xDB
 _ARRAY_16: Final = 0xDC
 _ARRAY_32: Final = 0xDD
@@ -119,7 +117,7 @@ class Cursor:
         code = self._unsigned(1)
         if code < _SHORT_MAP:
             return code
-        return self._unsigned(1 << (code - _WHOLE_8)) if _WHOLE_8 <= code <= _WHOLE_64 else NOT_WHOLE
+        return self._unsigned(1 << (code - _WHOLE_8)) if _WHOLE_8 <= code <= _WHOLE_64 else -1
 
     def skip(self, values: i64) -> None:
         while values:

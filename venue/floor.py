@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from venue.book import Order
 from venue.calendar import Calendar
@@ -53,9 +53,8 @@ class Floor:
 
     def take_market(self, market: Market) -> None:
         self.market = market
-        self.accounts = {
-            member.code: self.accounts.get(member.code, {}) for member in market.members if not member.removed
-        }
+        codes = [member.code for member in market.members if not member.removed]
+        self.accounts = {code: self.accounts.get(code, _new_account()) for code in codes}
         self.preventions = {member.code: mode for member in market.members if (mode := member.self_trade_prevention)}
 
     def cite(self, reason: str) -> str:
@@ -107,3 +106,10 @@ class Floor:
         else:
             self.timed_orders[order.number] = order
         self.timers.set(EXPIRY, order.number, at)
+
+
+def _new_account() -> dict[str, Order]:
+    """A dict that has had a key other than a str keeps hashes beside its keys, so a search touches fewer objects."""
+    account: dict[Any, Any] = {None: None}
+    del account[None]
+    return account
