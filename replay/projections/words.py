@@ -37,7 +37,7 @@ _EVENTS = {
     "indicated": "{instrument} TOP {top}[, TOV {tov}]"
     "[, best bid {bid_quantity} @ {bid}][, best offer {ask_quantity} @ {ask}]",
     "uncrossed": "{instrument} auction: {quantity} trade at {price}",
-    "cancellation_requested": "{instrument} trades {first_trade} to {last_trade} may be cancelled:"
+    "cancellation_requested": "{instrument} {trades} may be cancelled:"
     "[ the range was {range_low} to {range_high}, and] consent is due by {consent_until}",
     "consent_counted": "{instrument} consent: {consenting_members} of {members} members, with {consenting_volume} of "
     "{volume} in volume; {verdict}",
@@ -49,14 +49,14 @@ _EVENTS = {
     "objection_decided": "trade {trade}: {why}",
     "interest_shown": "indication {indication}: [{member} would ]{side}[ {quantity}] {instrument}[ @ {price}], {kind}",
     "interest_ended": "indication {indication} ends: {why}",
-    "correction_requested": "{member} asks to correct trade {trade}; the parties' requests match: {matched}",
+    "correction_requested": "{member} asks to correct trade {trade}; {agreement}",
     "correction_decided": "trade {trade}: {why}[; the new orders are due by {until}]",
     "member_defined": "member {code} is defined",
     "member_suspended": _REACH + " are suspended[ until {until}]",
     "member_reinstated": _REACH + " are accepted again",
     "instrument_defined": "{instrument} trades on the terms given",
     "rulebook_adopted": "the rulebook is {rulebook}",
-    "trading_day_changed": "{day} is a trading day: {open}",
+    "trading_day_changed": "{day} {is_or_not} a trading day",
     "quote_requested": "{member} asks[ {to}] for a quote in[ {quantity}] {instrument}",
     "dynamic_collars_set": "{instrument} dynamic collars {lower_collar}[ to {upper_collar}]",
     "reference_noted": "{instrument} starts its next session from {price}: {why}",
@@ -67,7 +67,7 @@ _EVENTS = {
     "execution_requested": "{member} has until {until} to confirm or change its orders in {instrument}: {why}",
     "execution_request_ended": "{instrument} request for execution ends: {why}",
     "announced": "{why}",
-    "trades_cancelled": "{instrument} trades {first_trade} to {last_trade} cancelled: {why}",
+    "trades_cancelled": "{instrument} {trades} cancelled: {why}",
 }
 _OPTIONAL = re.compile(r"\[([^\]]*)\]")
 _TIME_FIELDS = ("until", "consent_until")
@@ -106,6 +106,11 @@ def describe_event(event: Event, calendar: Calendar, name_order: OrderNamer = "o
     fields["labels"] = " ".join([*fields.get("marks", ()), *fields.get("designations", ())]) or None
     fields["priority"] = "kept" if fields.get("priority_kept") else "lost"
     fields["verdict"] = "enough" if fields.get("obtained") else "not enough"
+    fields["agreement"] = f"the other party has {'' if fields.get('matched') else 'not '}asked for the same"
+    fields["is_or_not"] = "is" if fields.get("open") else "is not"
+    if "first_trade" in fields:
+        first, last = fields["first_trade"], fields["last_trade"]
+        fields["trades"] = f"trade {first}" if first == last else f"trades {first} to {last}"
     for name in _TIME_FIELDS:
         if fields.get(name):
             fields[name] = short_time(fields[name])

@@ -46,7 +46,7 @@ def test_lines_tell_trades_and_the_best_prices_as_they_change(journal):
 def test_lines_tell_phases_top_and_cancellations(journal):
     text = "\n".join(said(journal, "--day", THURSDAY))
     marks = ["ACME is opening_auction", "ACME TOP 101.00, TOV 60", "ACME auction: 100 trade at 100.00"]
-    marks += ["ACME is continuous", "trade 5: C/c3", "ACME trades 7 to 7 cancelled", "ACME closes at 102.00"]
+    marks += ["ACME is continuous", "trade 5: C/c3", "ACME trade 7 cancelled", "ACME closes at 102.00"]
     places = [text.index(mark) for mark in marks]
     assert places == sorted(places)
     assert "trade 8" not in text
