@@ -63,9 +63,12 @@ def uncross(listing: Listing) -> None:
     while spread.is_complete(listing) and (makers := _crossing(listing)) is not None:
         _take_next(listing, makers)
     for order in waiting.in_sequence(listing):
+        wanted = order.remaining
         while order.remaining and spread.is_complete(listing) and first_met(listing, order) is not None:
             _take_next(listing, order)
         if not spread.is_complete(listing):
+            if 0 < order.remaining < wanted:  # it was let in, and its rest waits again
+                waiting.hold(listing, order)
             break
         if order.remaining:
             listing.take_out(order)

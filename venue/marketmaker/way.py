@@ -46,7 +46,7 @@ class MarketMaker(Way):
             check_open(listing)
             or check_changes(listing, order, changed, command)
             or (Refusal("stop_price_not_stated") if unstated else None)
-            or check_order(listing, changed)
+            or check_order(listing, changed, is_new=False)
             or (None if same_expiry else check_expiry(listing, changed))
             or (check_spread(changed, spread.facing(listing, order)) if by_maker else None)
         )
@@ -122,7 +122,7 @@ def _check_new(listing: Listing, order: Order) -> Refusal | None:
     in_use = listing.floor.accounts[order.member].get(order.id)
     if in_use is not None and not (is_makers(listing, order) and in_use is spread.standing(listing, order.side)):
         return Refusal("duplicate_order")
-    return check_open(listing) or check_order(listing, order) or check_expiry(listing, order)
+    return check_open(listing) or check_order(listing, order, is_new=True) or check_expiry(listing, order)
 
 
 def _accept(listing: Listing, order: Order, leg: int) -> None:
