@@ -16,8 +16,9 @@ from replay.projections.cancellations import Cancellations
 from replay.projections.rows import Decimal, Row, decimal
 from replay.reader import Replay
 from replay.scope import Scope
+from venue import Instrument, Market
 from venue.commands import Cancel, Command, Modify, ReactivateProposal, Submit, SuspendProposal, submitted
-from venue.events import Accepted, Cancelled, Expired, Held, Modified, Rejected, Traded
+from venue.events import Accepted, Cancelled, Expired, Held, Modified, Rejected, SessionClosed, Traded
 from venue.rulebooks.schema import MaxRatios
 from venue.units import ONE, date_of, divide_half_up, price_text
 
@@ -61,6 +62,11 @@ class _Day:
         self.counts: defaultdict[tuple[str, str], _Count] = defaultdict(_Count)  # by member and instrument
         self._picture, self._scope, self._cancellations = picture, scope, cancellations
         self._executed: set[int] = set()  # the open orders that are already a transaction of this day
+        self._at_close: dict[str, tuple[Market, Instrument]] = {}
+
+    def terms(self, symbol: str) -> tuple[Market, Instrument]:
+        """The day's own: the next session's take effect as this one closes."""
+        return self._at_close.get(symbol) or (self._picture.market, self._picture.instruments[symbol].terms)
 
     def follow(self, record: Record) -> None:
         picture, command = self._picture, record.command
@@ -78,6 +84,8 @@ class _Day:
                 self._refusal(command, event)
             elif isinstance(event, _Change):
                 self._change(command, event, immediate)
+            elif type(event) is SessionClosed:
+                self._at_close[event.instrument] = self.terms(event.instrument)
             picture.apply_event(command, event)
 
     def _change(self, command: Command, event: _Change, immediate: list[int]) -> None:
@@ -150,7 +158,7 @@ def ratios(journal: Replay, scope: Scope, number: int | None = None, volume: int
     day, day_end, tally = 0, -1, _Day(picture, scope, cancellations)
 
     def rows() -> Iterator[RatioRow]:
-        return (_row(picture, day, *key, tally.counts[key], number, volume) for key in sorted(tally.counts))
+        return (_row(tally, day, *key, number, volume) for key in sorted(tally.counts))
 
     for record in records:
         if record.command.at > day_end:
@@ -161,10 +169,8 @@ def ratios(journal: Replay, scope: Scope, number: int | None = None, volume: int
     yield from rows()
 
 
-def _row(
-    picture: Picture, day: int, member: str, symbol: str, count: _Count, number: int | None, volume: int | None
-) -> RatioRow:
-    market, terms = picture.market, picture.instruments[symbol].terms
+def _row(tally: _Day, day: int, member: str, symbol: str, number: int | None, volume: int | None) -> RatioRow:
+    count, (market, terms) = tally.counts[member, symbol], tally.terms(symbol)
     segment = terms.segment_on(day, market.rulebook)
     dealer = segment.dealing is not None and any(
         each.code == member and each.role == "market_maker" for each in market.members

@@ -7,6 +7,8 @@ entry of the event that led to it, and only a move that the venue makes by itsel
 from collections.abc import Iterator
 from typing import Final
 
+from msgspec.structs import replace
+
 from journal import Record
 from journal.clues import Clues
 from replay.blotter import Ticket
@@ -26,7 +28,17 @@ from replay.picture import Picture
 from replay.reader import Replay
 from replay.scope import Scope
 from venue.book import LAST_IN_CALL
-from venue.commands import Command, Modify, Origin, Quote, ReactivateProposal, Submit, SuspendProposal, submitted
+from venue.commands import (
+    Cancel,
+    Command,
+    Modify,
+    Origin,
+    Quote,
+    ReactivateProposal,
+    Submit,
+    SuspendProposal,
+    submitted,
+)
 from venue.events import (
     Accepted,
     Booked,
@@ -45,6 +57,7 @@ from venue.events import (
     Traded,
     Triggered,
 )
+from venue.rulebooks.schema import Segment
 
 # Why an order became void, as an event. For any other reason, market operations cancelled it: CAMO.
 _ENDINGS: Final = {
@@ -55,6 +68,7 @@ _ENDINGS: Final = {
     "organiser_rejected": "REMO",
 }
 _NO_ORIGIN: Final = Origin()
+_UNRANKED: Final = -1  # a triggered stop takes its priority as it enters, which may be later
 _REDEFINING: Final = (InstrumentDefined, MemberDefined, RulebookAdopted)
 
 
@@ -132,11 +146,16 @@ class _Recorder:
         ticket = (
             picture.blotter.tickets[number] if accepted else Ticket(number, order.order, order.instrument, order, 0)
         )
-        sender = Sender(order.member, member and member[0], order.origin or _NO_ORIGIN, member is not None)
+        origin, makers_segment = order.origin or _NO_ORIGIN, self._makers_segment(order)
+        # GPW Division V § 8(7), § 16: all of this market maker's own orders are its quotations.
+        is_quotation = makers_segment is not None and makers_segment.market_making is not None
+        if is_quotation:
+            origin = replace(origin, capacity="market_maker")
+        sender = Sender(order.member, member and member[0], origin, member is not None)
         life = Life(
             ticket, sender, _terms(ticket, picture.calendar.day_at(order.at)), order.at, order.min_quantity,
-            bool(order.self_trade_prevention or (member and member[1]) or self._never_self_trades(order)),
-            type(command) is Quote, _status_by_terms(ticket), order.at,
+            bool(order.self_trade_prevention or (member and member[1]) or self._never_self_trades(makers_segment)),
+            is_quotation or type(command) is Quote, _status_by_terms(ticket), order.at,
         )  # fmt: skip
         if isinstance(event, Accepted):
             self.lives[number] = life
@@ -172,11 +191,11 @@ class _Recorder:
             self._add(life, "REMA", event)
         elif type(event) is Triggered:
             self._renew(life, True)
-            life.status, life.rank = "ACTI", -1  # it takes its priority as it enters the book, which may be later
+            life.status, life.rank = "ACTI", _UNRANKED
             self._add(life, "TRIG")
         elif type(event) is Held:
             self._hold(event, life, by_member=type(command) is SuspendProposal)
-        elif type(event) is Rejected:
+        elif type(event) is Rejected and isinstance(command, Modify | Cancel):  # and not a request about its trades
             self._add(life, "REJM" if type(command) is Modify else "REJC", event)
 
     def _renew(self, life: Life, loses_priority: bool, rests: bool = False) -> None:
@@ -200,6 +219,8 @@ class _Recorder:
         latest = self._latest.get(event.number)
         if latest is not None and latest is self._made[-1] and latest.event == "CHMO":  # it left the book for this
             self._made.pop()
+        if life.rank == _UNRANKED:  # a triggered stop has entered, and waits with the priority of that moment
+            life.priority_at, life.rank = self._at, None
         life.status, life.rests = "SUSP" if by_member else "INAC", False
         self._add(life, "CHME" if by_member else "CHMO", event)
 
@@ -233,15 +254,19 @@ class _Recorder:
             self._members = {each.code: (each.lei, each.self_trade_prevention is not None) for each in members}
         return self._members.get(code)
 
-    def _never_self_trades(self, order: Submit) -> bool:
-        """ATS No. 226(2)."""
-        status, rulebook = self._picture.instruments.get(order.instrument), self._picture.market.rulebook
+    def _makers_segment(self, order: Submit) -> Segment | None:
+        """The instrument's segment, if the engine takes the order for a market maker's."""
+        status = self._picture.instruments.get(order.instrument)
         if status is None:
-            return False
-        if not (rulebook.segments[status.terms.segment].orders or rulebook.orders).makers_never_self_trade:
-            return False
+            return None
         capacity = "own" if order.origin is None else order.origin.capacity
-        return capacity == "market_maker" or (capacity == "own" and order.member in status.terms.market_makers)
+        is_makers = capacity == "market_maker" or (capacity == "own" and order.member in status.terms.market_makers)
+        return self._picture.market.rulebook.segments[status.terms.segment] if is_makers else None
+
+    def _never_self_trades(self, makers_segment: Segment | None) -> bool:
+        """ATS No. 226(2)."""
+        usual = self._picture.market.rulebook.orders
+        return makers_segment is not None and (makers_segment.orders or usual).makers_never_self_trade
 
     def _book(self, symbol: str) -> Book:
         book = self._books.get(symbol)

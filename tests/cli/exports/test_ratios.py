@@ -119,6 +119,14 @@ def test_maxima_come_from_the_rulebook_with_their_own_for_market_makers(tmp_path
     assert (tmp_path / "out.csv").read_text() == succeed("ratios", journal, "--format", "csv").out
 
 
+def test_a_day_is_judged_by_its_own_terms_and_not_by_those_that_start_at_its_close(tmp_path):
+    settings = "segments.shares.max_ratios = { number = 3, makers_number = 10 }"
+    (tmp_path / "own.toml").write_text(f'extends = "globalconnect-wats"\n{settings}\n')
+    lines = DAY + """11:00 change_instrument market_makers='["A"]'\n2026-03-03 10:00 buy a 1 @99"""
+    found = rows("ratios", journal_of(tmp_path / "journal", lines, "own.toml"), "--member", "A")
+    assert cells(found, "market_maker max_number_ratio exceeded") == [(False, "3.00", "number"), (True, "10.00", "no")]
+
+
 @pytest.mark.parametrize(("option", "cause"), [("--max-number=-1", "expected a decimal"), ("--exceeded", "no maximum")])
 def test_a_wrong_call_is_explained(tmp_path, option, cause):
     outcome = venue("ratios", journal_of(tmp_path / "journal", DAY), option)

@@ -12,6 +12,8 @@ from program import rows, succeed, venue
 
 LEI, OTHER_LEI = "DEMO00FICTIONAL00135", "DEMO00FICTIONAL00232"
 ACME = {"symbol": "ACME", "reference_price": "100", "tick": "1", "isin": "ZZDEMO000011"}
+TURBO = ACME | {"segment": "structured", "reference_price": "5", "tick": "0.01", "market_makers": ["A"]}
+QUOTE = "quote ab as buy_price=4.9 buy_quantity=100 sell_quantity=100"
 CODED = {"mic": "DEMO", "members": [{"code": code, "lei": LEI} for code in "ABCS"]}
 
 
@@ -70,6 +72,49 @@ def test_a_stop_is_inactive_until_it_is_triggered(run):
     ]
     assert told(found, "s", "priority_time_stamp displayed_quantity")[-1] == "02T09:02 10"
     assert told(found, "a", "event_type passive_or_aggressive transaction_id")[1:] == ["PARF PASV 1", "FILL PASV 2"]
+
+
+def test_a_refused_request_to_cancel_trades_is_no_event_of_the_order(run):
+    journal = run("""
+        10:00 sell a 10 @100
+        10:01 buy b 4 @100
+        10:02 request_cancellation a
+        10:03 cancel a side=buy
+    """)
+    assert told(records(journal), "a", "event_type date_time") == ["NEWO 02T09:00", "PARF 02T09:01", "REJC 02T09:03"]
+
+
+def test_an_activated_stop_that_awaits_disclosure_ranks_from_its_activation(run):
+    """GPW Division V § 35(5): s is ahead of b, though both are disclosed only as the suspension ends."""
+    lines = f"""
+        09:00 {QUOTE} sell_price=5.1
+        10:00 buy s 10 @5.2 type=stop_limit stop_price=5.2
+        10:01 {QUOTE} sell_price=5.2
+        10:01:01 cancel as
+        10:02 buy b 10 @5.2
+        10:03 {QUOTE} sell_price=5.3
+    """
+    found = records(run(lines, "gpw-wats", [TURBO]))
+    last = [told(found, order, "priority_time_stamp displayed_quantity")[-1] for order in "sb"]
+    assert last == ["02T09:01 10", "02T09:02 10"]
+
+
+def test_an_order_that_outlasts_the_market_makers_is_inactive_again(run):
+    """GPW Division V § 35(7)(2)."""
+    found = records(run(f"09:00 {QUOTE} sell_price=5.1\n10:00 buy b 110 @5.1\n10:01 clock", "gpw-wats", [TURBO]))
+    assert told(found, "b", "event_type order_status remaining_quantity")[-2:] == ["PARF ACTI 10", "CHMO INAC 10"]
+
+
+def test_a_market_makers_single_order_is_a_quotation(run):
+    """GPW Division V § 8(7), § 16."""
+    lines = "09:00 buy a1 9 @4.9\n09:00 sell a2 9 @5.1 capacity=own\n09:01 buy a3 9 @4 client=7\n09:01 buy b 9 @4"
+    found, fields = records(run(lines, "gpw-wats", [TURBO])), "trading_capacity liquidity_provision order_status"
+    assert [told(found, order, fields)[0] for order in ("a1", "a2", "a3", "b")] == [
+        "DEAL true ACTI,FIRM",
+        "DEAL true ACTI,FIRM",
+        "AOTC false ACTI",
+        "AOTC false ACTI",
+    ]
 
 
 def test_an_auction_has_its_phase_and_prices_and_no_aggressor(run):
