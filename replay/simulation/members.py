@@ -137,7 +137,11 @@ def _size(scene: Scene, kind: str) -> dict[str, Any]:
     if kind == "iceberg":
         peak = dice.pick((orders.min_peak_units * scene.listing.instrument.trading_unit, scene.quantity()))
         kind = dice.pick(orders.iceberg_types or ("limit",))
-        return {"type": kind, "quantity": scene.quantity(least_lots=dice.pick((7, 25))), "peak": peak}
+        return {
+            "type": kind,
+            "quantity": scene.quantity(least_lots=dice.pick((7, 25))),
+            "peak": min(peak, MAX_QUANTITY),
+        }
     if kind == "min_quantity":
         least, quantity = sorted((scene.quantity(), scene.quantity()))
         return {"type": dice.pick(orders.min_quantity_types or ("limit",)), "quantity": quantity, "min_quantity": least}

@@ -54,7 +54,7 @@ def arm(listing: Listing) -> None:
 def join_day(listing: Listing) -> None:
     """Pick up today's schedule where it now stands, unless the instrument has had its session."""
     floor, session = listing.floor, listing.session
-    if not floor.is_trading_day() or session.day == floor.day or session.held:
+    if not (floor.is_trading_day() and listing.is_listed(floor.day)) or session.day == floor.day or session.held:
         return
     passed = [step for step in steps(listing) if floor.calendar.instant(floor.day, step.at) <= floor.now]
     session.step = max(len(passed) - 2, -1)
