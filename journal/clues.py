@@ -5,6 +5,7 @@ from typing import Final
 
 from msgspec import DecodeError, Struct, field
 
+from journal.wire import array_header
 from venue.codec import decoder, encode
 
 
@@ -17,11 +18,11 @@ class Listed(Struct, array_like=True, forbid_unknown_fields=True):
     trades: tuple[int, int]
     numbers: list[int]  # of orders that an event names, but for one whose id is in the event's command
     tags: list[str]  # of its commands and events, but for the commonest
-    ids: bytes  # the orders' ids in its commands, one after another, which are searched without being decoded
+    ids: bytes  # for each command, its order's id or an array of its texts; they can be searched without decoding
 
 
 decode_page: Final = decoder(list[Listed]).decode
-_decode_ids: Final = decoder(list[str]).decode
+_decode_ids: Final = decoder(list[str | list[str]]).decode
 _IDS_SEARCHED_ONE_BY_ONE: Final = 16
 
 
@@ -50,5 +51,8 @@ class Clues(Struct):
     def _has_id_in(self, frame: Listed) -> bool:
         if len(self.ids) > _IDS_SEARCHED_ONE_BY_ONE:
             with suppress(DecodeError, UnicodeError):  # a page's checksum does not vouch for what a forger put in it
-                return not self.ids.isdisjoint(_decode_ids(frame.ids))
+                return any(
+                    each in self.ids if isinstance(each, str) else not self.ids.isdisjoint(each)
+                    for each in _decode_ids(array_header(frame.last - frame.first + 1) + frame.ids)
+                )
         return any(encode(id) in frame.ids for id in self.ids)

@@ -3,7 +3,7 @@
 from typing import Final
 
 # Anybody can compute a hash. This is how code fails on forged data that decodes but makes no sense.
-MISFITS: Final = (ValueError, LookupError, ArithmeticError, AssertionError, TypeError)
+MISFITS: Final = (ValueError, LookupError, ArithmeticError, AssertionError, TypeError, RecursionError)
 
 
 class JournalError(Exception):

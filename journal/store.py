@@ -241,6 +241,8 @@ class Store(Closing):
 def _check_page(frames: list[Listed], link: Link) -> None:
     if frames[-1].last != link.sequence or any(one.last + 1 != other.first for one, other in pairwise(frames)):
         raise ValueError("the page lists other frames than those up to its own")
+    if not all(0 < frame.first <= frame.last for frame in frames):  # verify would never reach one beyond the head
+        raise ValueError("the page lists a frame that cannot be")
 
 
 def require_journal(folder: Path) -> None:

@@ -125,7 +125,8 @@ class Unpacker:
         self._member = self._known(_names, 1)
         self.id_start = cursor.position
         code: i64 = data[self.id_start]
-        if not (SHORT_TEXT < code < NIL or code == TEXT_8):
+        # Only in its shortest form, as these bytes go into the index, which is searched for that form.
+        if not (SHORT_TEXT < code < NIL or (code == TEXT_8 and data[self.id_start + 1] >= NIL - SHORT_TEXT)):
             return False
         cursor.skip(1)
         self.id_end = cursor.position

@@ -1,12 +1,13 @@
 """The index spares a reader frames, and never changes what it finds."""
 
 import pytest
-from journals import DAY, MONDAY, SECOND, contents, flipped, flow, make, order, page_keys
+from journals import DAY, MONDAY, SECOND, contents, flipped, flow, frame_keys, make, order, page_keys
 from msgspec.structs import replace
 
 from journal import Damage, Sequencer
-from journal.clues import Clues, decode_page
-from journal.frames import pack_snapshot, unpack_snapshot
+from journal.clues import Clues, Listed, decode_page
+from journal.frames import GENESIS, pack_snapshot, seal, unpack_snapshot, unseal
+from journal.store import HEAD_KEY, head_value
 from replay import Replay, verify
 from replay.projections.history import history
 from replay.scope import EVERYTHING
@@ -101,3 +102,38 @@ def test_a_page_forged_to_hide_an_order_fails_verification(path):
     assert life(path) == []
     with pytest.raises(Damage, match="the index is damaged"):
         verify(path)
+
+
+@pytest.mark.parametrize("first", [None, -1])
+def test_a_page_whose_entries_reach_beyond_the_journal_hides_nothing_and_fails_verification(path, first):
+    with contents(path) as entries:
+        key = page_keys(entries)[1]
+        page = unpack_snapshot(entries[key])
+        (true,) = decode_page(page.state)
+        blank = replace(true, orders=(0, 0), numbers=[], ids=b"")
+        forged = [replace(true, first=first)] if first else [replace(blank, last=99_999), replace(blank, first=100_000)]
+        entries[key] = pack_snapshot(page._replace(state=encode(forged)))
+    assert life(path) == LIFE
+    with pytest.raises(Damage, match="the index is damaged"):
+        verify(path)
+
+
+def test_an_id_forged_into_a_longer_encoding_is_still_found(path):
+    with contents(path) as entries:
+        link = GENESIS
+        for key in frame_keys(entries):
+            header, commands, events = unseal(entries[key], 0)
+            commands, times = commands.replace(b"\xa3far", b"\xd9\x03far"), (header.first_at, header.last_at)
+            link, entries[key] = seal(link, header.last - link.sequence, times, commands, events, header.source)
+        entries[HEAD_KEY] = head_value(link)
+    rebuild(path)
+    verify(path)
+    assert life(path) == LIFE
+
+
+def test_many_ids_are_looked_up_whole_and_not_searched_for_one_by_one():
+    many = {f"other-{number}" for number in range(20)}
+    frame = Listed(
+        1, 3, (0, 0), (0, 0), [], [], encode("a") + encode(["b", "c"]) + encode("dáe")
+    )  # á ends with the byte that starts "e"
+    assert [Clues(many | {id}).lead_to(frame) for id in "abcde"] == [True, True, True, False, False]

@@ -12,6 +12,7 @@ from journals import (
     last_record,
     make,
     market,
+    order,
     page_keys,
     sealed,
     snapshot_keys,
@@ -21,14 +22,14 @@ from msgspec.structs import replace
 from workers import Pickling
 
 from journal import Damage, Sequencer
-from journal.frames import HEADER_SIZE, Link, pack_snapshot, read_header, unpack_snapshot, unseal
+from journal.frames import HEADER_SIZE, Link, pack_snapshot, read_header, seal, unpack_snapshot, unseal
 from journal.store import HEAD_KEY, LATEST_SNAPSHOT, frame_key, head_value
 from replay import Divergence, Replay
 from replay import verify as verify_alone
 from replay.stretches import verify_in_stretches
 from replay.verify import rebuild
 from venue import Venue
-from venue.commands import Clock, Submit
+from venue.commands import Clock, Origin, Submit
 from venue.events import Traded
 
 
@@ -329,3 +330,19 @@ def test_rebuild_changes_nothing_in_a_journal_whose_records_are_damaged(path):
     with pytest.raises(Damage, match="are missing"):
         rebuild(path)
     assert (path / "data.mdb").read_bytes() == before
+
+
+def test_a_command_forged_to_nest_without_end_is_named(tmp_path):
+    make(path := tmp_path / "journal", [order(MONDAY, "a")], [order(MONDAY, "b", origin=Origin(clearing_code="deep"))])
+    with contents(path) as entries:
+        key = frame_keys(entries)[-1]
+        header, commands, events = unseal(entries[key], 0)
+        # An eleventh field of the origin, which the codec passes over.
+        commands = commands.replace(b"\x9a\xa6client", b"\x9b\xa6client").replace(
+            b"deep", b"deep" + b"\x91" * 50_000 + b"\0"
+        )
+        before, times = Link(header.first - 1, header.previous), (header.first_at, header.last_at)
+        link, entries[key] = seal(before, 1, times, commands, events, header.source)
+        entries[HEAD_KEY] = head_value(link)
+    with pytest.raises(Damage, match=f"record {header.first} is damaged: its commands cannot be read"):
+        verify(path)
