@@ -72,9 +72,13 @@ def rebuild(path: JournalPath) -> None:
 
 def backup(path: JournalPath, target: Annotated[Path, Argument(metavar="COPY", help="A new folder.")]) -> None:
     """Copy a journal, even one in use, and verify the copy."""
+    from gateway.fix.store import FOLDER
+
     with about(path), progress("Verifying the copy") as update:
         verified = backup_journal(path, target, update)
     say(f"Copied {path} to {target}.", *describe(verified, target))
+    if (path / FOLDER).is_dir():
+        warn(f"{path / FOLDER} was not copied: it holds the members' passwords and sessions, and no part of the record")
 
 
 def dump(path: JournalPath, folder: Annotated[Path, Argument(metavar="FOLDER", help="A new folder.")]) -> None:

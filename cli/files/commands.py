@@ -1,6 +1,7 @@
 """A command file as a stream of commands, whether it holds JSON Lines, CSV or a workbook."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Final, TypeVar
@@ -14,7 +15,7 @@ from cli.files.opening import is_remark, read_opening
 from cli.files.options import NO_OPTIONS, ReadOptions
 from cli.files.rows import Row, RowReader
 from cli.files.source import Source, name_of, opened
-from cli.files.tables import Cells, Header, NumberedCells
+from cli.files.tables import Cells, Header, NumberedCells, is_header
 from cli.files.times import instant_text
 from cli.files.values import Reading
 from cli.files.words import trimmed
@@ -80,8 +81,9 @@ class _Pass:
         self.first_line = 0
         self._reading = reading
         self._rows = RowReader(reading)
+        self._needs_time = reading.options.now is None
         # The short cut would read a field that it knows, even one that is to be ignored.
-        ignores_field = self._rows.ignores_known_field() or reading.options.now is not None
+        ignores_field = self._rows.ignores_known_field() or not self._needs_time
         self._fast = None if ignores_field else FastLines(reading, _MAX_JUMP_NS)
         self._last_line = 0
         self._last_at = 0
@@ -96,14 +98,14 @@ class _Pass:
     def _workbook(self, source: Source) -> Runs:
         from cli.files.workbook import Workbook
 
-        workbook = Workbook(source, self._reading.options.sheet)
+        workbook = Workbook(source, self._reading.options.sheet, partial(is_header, needs_time=self._needs_time))
         self.notices += workbook.notices
         return self._table(workbook.rows(workbook.sheet), separator=None)
 
     def _text(self, source: Source) -> Runs:
         if self._reading.options.sheet is not None:
             raise ValueError("--sheet is for an xlsx workbook, and this is not one")
-        opening = read_opening(source.blocks(self._reading.options.encoding))
+        opening = read_opening(source.blocks(self._reading.options.encoding), self._needs_time)
         self._note_titles(opening.titles)
         if opening.separator is None:
             return self._json_lines(opening.blocks, opening.line)

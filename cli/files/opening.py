@@ -20,7 +20,7 @@ class Opening(NamedTuple):
     separator: str | None  # None for JSON Lines
 
 
-def read_opening(blocks: Iterator[list[bytes]]) -> Opening:
+def read_opening(blocks: Iterator[list[bytes]], needs_time: bool) -> Opening:
     above: list[tuple[int, str]] = []
     number = 0
     for lines in blocks:
@@ -37,7 +37,7 @@ def read_opening(blocks: Iterator[list[bytes]]) -> Opening:
                 _refuse_json_among(above)
                 return Opening(rest, number, len(above), None)
             separator = separator_of(text)
-            if is_header(rough_cells(text, separator)):
+            if is_header(rough_cells(text, separator), needs_time):
                 refuse_commands_among([(line, rough_cells(title, separator)) for line, title in above])
                 return Opening(rest, number, len(above), separator)
             above.append((number, line.decode()))

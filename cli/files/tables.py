@@ -25,7 +25,8 @@ class Header:
     def __init__(self, rows: Iterator[NumberedCells], reader: RowReader) -> None:
         """Takes `rows`, none of them blank and at least one, up to and with the header."""
         self._reader = reader
-        self.line, cells, self.titles = _find_header(rows)
+        self._needs_time = reader.reading.options.now is None
+        self.line, cells, self.titles = _find_header(rows, self._needs_time)
         self.keys = ["" if cell is None else trimmed(str(cell)) for cell in cells]
         self._ignored = {index for index, key in enumerate(self.keys) if key and reader.ignores(key)}
         if faults := list(islice(self._faults(), MAX_FAULTS + 1)):
@@ -45,7 +46,7 @@ class Header:
                 seen[name] = key
         if "command" not in seen:
             yield Fault("the header has no such column, to say submit, cancel and so on", ("command",))
-        if "at" not in seen and "date" not in seen:
+        if self._needs_time and "at" not in seen and "date" not in seen:
             yield Fault("the header has no such column, to give each command's time", ("at",))
 
     def named(self, cells: Cells) -> Row:
@@ -76,20 +77,20 @@ def fields_named(cells: Cells) -> set[str]:
     return {field_names()[spelt] for spelt in spellings & field_names().keys()}
 
 
-def is_header(cells: Cells) -> bool:
+def is_header(cells: Cells, needs_time: bool = True) -> bool:
     names = fields_named(cells)
-    return "command" in names and ("at" in names or "date" in names)
+    return "command" in names and ("at" in names or "date" in names or (not needs_time and len(names) > 1))
 
 
 def is_blank(cells: Cells) -> bool:
     return all(given(cell) is None for cell in cells)
 
 
-def _find_header(rows: Iterator[NumberedCells]) -> tuple[int, Cells, int]:
+def _find_header(rows: Iterator[NumberedCells], needs_time: bool) -> tuple[int, Cells, int]:
     """The header's line and cells, and the number of rows above it. Failing a sure one, the likeliest shows why."""
     above: list[NumberedCells] = []
     for line, cells in islice(rows, MAX_TITLE_ROWS + 1):
-        if is_header(cells):
+        if is_header(cells, needs_time):
             refuse_commands_among(above)
             return line, cells, len(above)
         above.append((line, cells))

@@ -192,3 +192,10 @@ def test_an_empty_file_says_so(files):
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="absent: cannot be read: no such file"):
         list(CommandFile(tmp_path / "absent", ZoneInfo("UTC")))
+
+
+@pytest.mark.parametrize("title", ["", "Action\n"])
+def test_a_table_needs_no_times_when_the_venue_gives_its_own(files, title):
+    table = f"{title}command,member,order\ncancel,A,a1\n"
+    assert files.read(table, now="2026-03-23T10:00") == [Cancel(TEN, "A", "a1")]
+    assert "to give each command's time" in files.error(table)
