@@ -21,6 +21,7 @@ from venue.events import Indicated, PhaseChanged, Traded, TradesCancelled
 from venue.terms import Phase, Side
 
 MAX_SUBSCRIPTIONS: Final = 1_000  # of one connection, each instrument of each request counted
+MAX_PER_INSTRUMENT: Final = 10  # of those, as each has its book gone through at every change
 
 _SNAPSHOT: Final = "0"
 _UNSUBSCRIBE: Final = "2"
@@ -116,7 +117,7 @@ class Feed:
         depth, incremental = int(message.get(tags.MARKET_DEPTH) or 0) or None, message.get(tags.MD_UPDATE_TYPE) != "0"
         try:
             symbols = list(dict.fromkeys(map(self._symbol, message.entries(tags.NO_RELATED_SYM) or [message])))
-            self._check(session, request, len(symbols))
+            self._check(session, request, symbols)
             if kinds.isdisjoint(_KINDS):
                 raise _Declined("8", "the entry types are 0, 1, 2 and Q")
             if message.get(tags.AGGREGATED_BOOK) == "N":
@@ -134,7 +135,7 @@ class Feed:
             return
         try:
             symbol = self._symbol(message)
-            self._check(session, request, 1)
+            self._check(session, request, [symbol])
         except _Declined as declined:
             session.reject_business(message, _UNKNOWN_SECURITY if declined.args[0] == "0" else 0, declined.args[1])
         else:
@@ -149,12 +150,15 @@ class Feed:
             raise _Declined("0", "no such instrument")
         return symbol
 
-    def _check(self, session: Session, request: str, wanted: int) -> None:
+    def _check(self, session: Session, request: str, symbols: list[str]) -> None:
         own = [each.request for every in self._subscriptions.values() for each in every if each.session is session]
         if request in own:
             raise _Declined("1", "a subscription has this id already")
-        if len(own) + wanted > MAX_SUBSCRIPTIONS:
+        if len(own) + len(symbols) > MAX_SUBSCRIPTIONS:
             raise _Declined("2", f"a connection may have {MAX_SUBSCRIPTIONS:,} subscriptions")
+        for symbol in symbols:
+            if sum(each.session is session for each in self._subscriptions.get(symbol, ())) >= MAX_PER_INSTRUMENT:
+                raise _Declined("2", f"a connection may have {MAX_PER_INSTRUMENT} subscriptions to one instrument")
 
     def _start(self, subscription: _Subscription, mode: str) -> None:
         self.publish()  # what came before is not news to this subscriber

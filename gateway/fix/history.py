@@ -36,7 +36,8 @@ def load_open_orders(journal: Replay, reporter: Reporter) -> None:
         orders.enter(order)
     if partly_filled:
         cancellations = Cancellations(journal, EVERYTHING)
-        for trade in _trades(journal.search(EVERYTHING, Clues(ids={order.id for order in partly_filled.values()}))):
+        clues = Clues({order.id for order in partly_filled.values()}, set(partly_filled))
+        for trade in _trades(journal.search(EVERYTHING, clues)):
             for order in filter(None, map(partly_filled.get, (trade.buy_number, trade.sell_number))):
                 if trade not in cancellations:
                     order.status, order.filled = PARTLY_FILLED, order.filled + trade.quantity

@@ -179,10 +179,12 @@ class Hub:
 
     def _serve(self, peer: Peer) -> None:
         try:
-            if peer.session is None and (logon := self.gate.admitted(peer, self._group.venue.market)):
-                self._log_on(peer, logon)
             if peer.session is not None:
                 self._converse(peer, peer.session)
+            elif logon := self.gate.admitted(peer, self._group.venue.market):
+                # What follows it waits a turn, so that the store knows of the session before the journal has any of
+                # its orders. Otherwise a kill between the commits would spare them from cancel on disconnect.
+                self._log_on(peer, logon)
         except Unwelcome as unwelcome:
             self._close(peer, str(unwelcome))
         except TooLong:

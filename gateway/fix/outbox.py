@@ -56,8 +56,7 @@ class Outbox:
         """Some of what was asked for again, and then of what has been waiting."""
         if self.can_catch_up and self._resends:
             numbers = self._resends.popleft()
-            self._send_again(numbers[:_STEPS_PER_TURN])
-            if rest := numbers[_STEPS_PER_TURN:]:
+            if rest := range(self._send_again(numbers[:_STEPS_PER_TURN]), numbers.stop):
                 self._resends.appendleft(rest)
         for _ in range(_STEPS_PER_TURN):
             if self._resends or not self.can_catch_up:
@@ -69,14 +68,18 @@ class Outbox:
         self._output.clear()
         return data
 
-    def _send_again(self, numbers: range) -> None:
+    def _send_again(self, numbers: range) -> int:
+        """Returns the first number that is left for a later turn."""
         covered = numbers.start
         for number in numbers:
             if (sent := self._mailbox.sent(number)) is not None:
                 self._fill_gap(covered, number)
                 self._repeat(number, sent.type, sent.body, sent.sending_time)
                 covered = number + 1
+                if self.unsent >= BUSY_BYTES:
+                    return covered
         self._fill_gap(covered, numbers.stop)
+        return numbers.stop
 
     def _fill_gap(self, first: int, following: int) -> None:
         if first < following:

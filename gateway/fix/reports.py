@@ -160,6 +160,7 @@ class Reporter:
 
     def _unfill(self, event: TradesCancelled, trade: Traded, side: Side, stand_in: Order) -> None:
         order = self.orders.numbered(stand_in.number)
+        is_known = order is not None
         if order is None:  # it ended before the venue first served
             order, order.name = stand_in, stand_in.id
             order.terms = f"{self.instruments.fields(trade.instrument)}54={SIDES[side]}\x01"
@@ -171,8 +172,11 @@ class Reporter:
             order.status = PARTLY_FILLED if order.filled else NEW
         elif order.status != EXPIRED:
             order.status = CANCELLED  # GlobalConnect § 75(2): the order goes with its trade
+        if is_known:  # a stand-in has no fills, so another cancelled trade could not be taken from them
+            self.orders.save(order)
         fill = _fill_id(trade, side)
-        self._report(order, f"{fill}X", "H", f"19={fill}\x01{_trade_fields(trade)}{self._text(event)}")
+        details = f"19={fill}\x01{_trade_fields(trade)}{self._text(event)}"
+        self._post(order.member, "8", execution_report(order, f"{fill}X", "H", self.picture.at, details))
 
     def _cancelled(self, record: Record, execution: str, event: Cancelled) -> None:
         command, order = record.command, self.orders.open[event.number]

@@ -2,6 +2,7 @@ import random
 
 from fix_members import Rig, create
 
+from gateway.fix.feed import MAX_PER_INSTRUMENT
 from venue import Instrument, price
 
 ALL = "267=4|269=0|269=1|269=2|269=Q|146=1|55=ACME"
@@ -78,3 +79,12 @@ def test_the_changes_add_up_to_a_fresh_snapshot(rig):
                 assert bool(before) == (action != "279=0")
                 book = book - before | ({"|".join([side, limit, *size])} if size else set())
     assert book == set(c.send("V", f"262=s|263=0|{sides}").expect("35=W").entries()) != set()
+
+
+def test_one_connection_cannot_have_one_book_gone_through_without_limit(rig):
+    a = rig.member("A")
+    for number in range(MAX_PER_INSTRUMENT):
+        a.send("V", f"262=r{number}|263=1|{ALL}").expect("35=W", "35=f")
+    a.send("V", f"262=more|263=1|{ALL}").expect("35=Y|281=2")
+    a.send("V", "262=more|263=1|146=1|55=BOLT").expect("35=W", "35=f")
+    rig.member("B").send("V", f"262=r|263=1|{ALL}").expect("35=W", "35=f")

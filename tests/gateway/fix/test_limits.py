@@ -109,3 +109,13 @@ def test_orders_sent_just_before_hanging_up_count_and_their_reports_wait(rig):
     a = rig.member("A").order("a1", "buy", 1, "99")
     a.line.close()
     a.log_on().expect("150=0|34=3")
+
+
+def test_a_resend_of_long_messages_stops_for_the_turn_when_the_line_is_busy(rig):
+    a, count = rig.member("A"), 2 * BUSY_BYTES // 60_000
+    for _ in range(count):
+        a.send("H", f"11={'x' * 60_000}").expect("150=I")
+    a.send("2", "7=2|16=0")
+    rig.deliver(rig.hub.turn())
+    assert BUSY_BYTES <= len(a.line.peer.output) < BUSY_BYTES + 61_000
+    a.expect(*(f"34={number}|43=Y|35=8" for number in range(2, count + 2)))

@@ -211,6 +211,16 @@ def test_orders_and_trades_from_before_the_first_serving(tmp_path):
         rig.member("C").expect("150=H|11=c|54=1|32=100")
 
 
+def test_two_cancelled_trades_of_an_order_that_ended_before_the_first_serving(tmp_path):
+    *past, buy, error = [
+        Submit(at("09:58"), code, id, "ACME", side, 100, price(limit)) for code, id, side, limit in ERROR
+    ]
+    past += [replace(buy, quantity=60), replace(buy, order="d", quantity=40), error]
+    with Rig(create(tmp_path / "journal", commands=past)) as rig:
+        cancel_the_error(rig)
+        rig.member("B").expect("150=H|11=e|32=60|14=0", "150=H|11=e|32=40|14=0")
+
+
 def test_a_delimiter_in_the_journals_text_starts_no_field(rig):
     rig.operate(Submit, "A", "x\x0139=2", "ACME", "buy", 1, price("99"))
     Client(rig, "A").log_on().expect("150=0|39=0|11=x\\x0139=2")

@@ -4,7 +4,7 @@ import shutil
 
 import lmdb
 import pytest
-from fix_members import Rig, at, journaled
+from fix_members import Client, Rig, at, journaled
 
 from gateway.fix.store import Store
 from journal import JournalError, Sequencer
@@ -150,3 +150,28 @@ def test_orders_cancelled_on_disconnect_miss_an_auction_that_ended_while_the_ven
         rig.clock.now = at("09:30")
         rig.restart()
         a.log_on().expect("150=4|14=0")
+
+
+def test_a_kill_cancels_on_disconnect_an_order_that_came_with_the_logon(path, monkeypatch):
+    with Rig(path, cancel_on_disconnect=frozenset("A")) as rig:
+        Client(rig, "A").knock().send("D", ORDER)
+        commit = Store.commit
+
+        def killed_once_the_order_is_journaled(store):
+            if journaled(path, Submit):
+                raise JournalError("killed")
+            commit(store)
+
+        with monkeypatch.context() as patch, pytest.raises(JournalError, match="killed"):
+            patch.setattr(Store, "commit", killed_once_the_order_is_journaled)
+            rig.settle()
+        rig.restart()
+        assert journaled(path, Cancel) == [Cancel(at("10:00"), "A", "a1", cause="disconnection")]
+
+
+def test_the_first_serving_finds_a_fill_in_a_later_frame_than_its_order(path):
+    with Sequencer.open(path) as sequencer:
+        sequencer.append([Submit(at("09:58"), "A", "a1", "ACME", "buy", 10, price("99"))])
+        sequencer.append([Submit(at("09:59"), "B", "b1", "ACME", "sell", 4, price("99"))])
+    with Rig(path) as rig:
+        rig.member("A").send("H", "11=a1").expect("150=I|39=1|14=4|151=6|6=99.00")
