@@ -48,7 +48,7 @@ install: $(VENV)/installed
 	"To compile it, install a C compiler and Python's headers, then run make clean." >&2;; esac
 
 clean:
-	rm -rf .venv-compiled .venv-pure build dist *.egg-info .hypothesis .import_linter_cache .*_cache
+	rm -rf .venv-compiled .venv-pure build dist *.egg-info .import_linter_cache .*_cache
 	find $(PACKAGES) benchmarks tests -name __pycache__ -prune -exec rm -rf {} +
 
 python-for-peers:
