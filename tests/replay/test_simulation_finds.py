@@ -7,7 +7,7 @@ from driver import Driver
 from msgspec.structs import replace
 
 from venue import Instrument, Market, Member, load_rulebook, price
-from venue.commands import AdoptRulebook, ChangePhase, Clock, ListInstrument, Submit
+from venue.commands import AdoptRulebook, ChangePhase, Clock, ListInstrument, Modify, Submit
 from venue.events import Accepted, DayStarted, Expired, Traded
 from venue.units import SECOND_NS, day_of
 
@@ -73,3 +73,14 @@ def test_futures_listed_while_their_share_is_suspended_do_not_open():
     assert [getattr(each, "reason", None) for each in driver.send(bid)] == ["instrument_suspended"]
     driver.send(ChangePhase(utc("2026-03-02 10:15"), "ACME", "scheduled"))
     assert type(driver.send(replace(bid, at=utc("2026-03-02 10:20")))[0]) is Accepted
+
+
+def test_an_order_that_outlasts_a_shorter_longest_validity_cannot_become_good_till_cancelled():
+    """GlobalConnect § 34 counts the days from the order's entry."""
+    rulebook = load_rulebook("globalconnect-2025")
+    driver = Driver(Market(rulebook, (Member("A"),), (Instrument("ACME", reference_price=price("100")),), seed=1))
+    monday, friday = utc("2026-03-02 10:00"), day_of(date(2026, 3, 6))
+    driver.send(Submit(monday, "A", "a", "ACME", "buy", 5, price("99"), validity="gtd", expires_on=friday))
+    driver.send(AdoptRulebook(monday, replace(rulebook, orders=replace(rulebook.orders, max_validity_days=1))))
+    (refusal,) = driver.send(Modify(utc("2026-03-05 10:00"), "A", "a", validity="gtc"))
+    assert refusal.reason == "expiry_too_far"

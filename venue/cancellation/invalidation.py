@@ -38,10 +38,10 @@ def invalidate(directory: Directory, command: Invalidate) -> Refusal | None:
 def _void(listing: Listing, spans: list[Span], all_orders: bool) -> None:
     """§ 8(3)-(5): the trades are void, and the orders behind them cancelled."""
     first, last = min([span[0] for span in spans], default=0), max([span[2] for span in spans], default=0)
+    orders = listing.orders_by_acceptance() if all_orders else orders_behind(listing, first, last)
+    listing.way.void(listing, orders, "invalidated")  # first, or they could trade at the price that comes back
     if spans:
         unmake(listing, first, last, "all", "invalidated")
-    orders = listing.orders_by_acceptance() if all_orders else orders_behind(listing, first, last)
-    listing.way.void(listing, orders, "invalidated")
 
 
 def _spans(listing: Listing) -> list[Span]:

@@ -103,6 +103,10 @@ def check_expiry(listing: Listing, order: Order) -> Refusal | None:
             return Refusal("expiry_time_invalid")
     elif order.expires_on is not None or order.expires_at is not None:
         return Refusal("expiry_not_allowed")
+    elif order.entry_day != floor.day and order.validity == "gtc":  # § 34 counts from the entry, not the modification
+        days = listing.orders_allowed.max_validity_days
+        if days is not None and floor.day > order.entry_day + days:
+            return Refusal("expiry_too_far", floor.day, order.entry_day + days)
     return None
 
 

@@ -52,6 +52,9 @@ def _refit(listing: Listing, former_way: Way) -> None:
     for order in listing.orders_by_acceptance():
         if order.place != "deal" and (listing.way is not former_way or not _can_rest(listing, order)):
             listing.expire(order, "terms_withdrawn")
+        elif listing.rules.must_be_filled and order.place == "book" and order.type == "market" and order.priority > 0:
+            listing.take_out(order)  # to be booked ahead of the others, as such an order now is
+            listing.book(order)
     reference = listing.limits.reference
     if reference is not None:  # § 67
         listing.set_collars(listing.limits.around(listing.limits.rounded(reference)), "terms_changed")

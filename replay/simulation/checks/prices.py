@@ -14,7 +14,7 @@ from replay.simulation.checks.base import (
 )
 from venue import price_text
 from venue.commands import submitted
-from venue.events import Accepted, Event, PhaseChanged, Traded, Triggered, Uncrossed
+from venue.events import Accepted, Event, PhaseChanged, Traded, TradesCancelled, Triggered, Uncrossed
 from venue.state import Collars, ListingState
 from venue.terms import Side
 
@@ -119,7 +119,9 @@ class TradingPhases(Check):
             phase = self.picture.instruments[event.instrument].phase
             later = [each for each in step.events[step.events.index(event) :] if isinstance(each, PhaseChanged)]
             following = next((each.phase for each in later if each.instrument == event.instrument), None)
-            if phase in MATCHING_PHASES or following in (None, "suspended"):
+            # Limits may also meet at the price that trading at last goes back to when its own is cancelled.
+            repriced = phase == "trading_at_last" and any(isinstance(each, TradesCancelled) for each in step.events)
+            if not repriced and (phase in MATCHING_PHASES or following in (None, "suspended")):
                 raise Broken(f"{event.instrument} uncrosses while {phase}, and no call is ending")
 
 
