@@ -8,6 +8,7 @@ from journal.database import Entry
 from journal.deriving import Derived
 from journal.errors import BadCommand, BadTime
 from journal.frames import NO_SOURCE, Link, Record, seal
+from journal.intake import checked
 from journal.packing import Packer
 from journal.store import frame_key
 from journal.unpacking import Unpacker
@@ -45,7 +46,7 @@ class Batch:
         venue, command = self.venue, Unpacker(encoded)
         started = venue.calendar.known
         index = 0
-        while command.read():
+        while _read(command, commands, index):
             if command.at < venue.now:
                 raise BadTime("time goes backwards: a command is earlier than the one before it")
             if command.at >= venue.due or not started:
@@ -112,3 +113,12 @@ class Batch:
             self.rejected_orders += count
         else:
             self.refused_commands += count
+
+
+def _read(command: Unpacker, given: Sequence[Command], index: int) -> bool:
+    try:
+        return command.read()
+    except (ValueError, IndexError, RecursionError) as error:
+        if given:
+            checked(given[index])  # which names the field
+        raise BadCommand(f"a command cannot be read: {error}") from None

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 from itertools import islice
-from typing import Final, NamedTuple, get_args
+from typing import Final, NamedTuple
 
 import msgspec
 
@@ -18,11 +18,11 @@ from journal.unpacking import Unpacker
 from journal.wire import Cursor
 from venue import Market
 from venue.codec import decode_commands, encode
-from venue.commands import Command, ExtendCalendar, SetUp, Timer
+from venue.commands import Cancel, Command, ExtendCalendar, Modify, SetUp, Submit, Timer
 from venue.units import DAY_NS, NEVER
 
 _CHUNK_COMMANDS: Final = 2_000
-_KINDS: Final = frozenset(get_args(Command))
+_ORDINARY: Final = frozenset((Submit, Modify, Cancel))  # these are checked as they are folded
 _CODEC_ERRORS: Final = (msgspec.MsgspecError, TypeError, ValueError, OverflowError, RecursionError)
 
 
@@ -33,7 +33,7 @@ class Encoded(NamedTuple):
 
 
 class Source:
-    """The commands given to one append, as checked arrays, each with the Structs behind it if there are any.
+    """The commands given to one append, as arrays, each with the Structs behind it if there are any.
 
     The digest is of those read so far.
     """
@@ -62,17 +62,13 @@ class Source:
 def _chunks(commands: Iterable[Command]) -> Iterator[tuple[bytes, Sequence[Command]]]:
     stream = iter(commands)
     while chunk := list(islice(stream, _CHUNK_COMMANDS)):
+        if not _ORDINARY.issuperset(map(type, chunk)):
+            chunk = [command if type(command) in _ORDINARY else checked(command) for command in chunk]
+        checked(chunk[0])  # which is read for its time before the others are folded
         try:
             array = encode(chunk)
-            unusual = Unpacker(array).read_all()
-            is_sound = _KINDS.issuperset(map(type, chunk))
-        except (*_CODEC_ERRORS, IndexError):
-            is_sound = False
-        if not is_sound:  # the codec says why
-            array = encode(unusual := [checked(command) for command in chunk])
-            chunk = unusual
-        for command in unusual:
-            _check_rare(command)
+        except _CODEC_ERRORS:
+            array = encode(list(map(checked, chunk)))  # which says why not
         yield array, chunk
 
 

@@ -10,7 +10,7 @@ from typing import Any, Final
 from msgspec import msgpack
 from mypy_extensions import i64
 
-from journal.wire import NIL, SHORT_TEXT, TEXT_8, Cursor, Memo, opening_of
+from journal.wire import NIL, SHORT_TEXT, TEXT_8, Cursor, Memo, Token, opening_of
 from venue import machine
 from venue.book import Order, order_of
 from venue.codec import decode_command, encode
@@ -21,14 +21,15 @@ from venue.terms import Side
 from venue.units import MAX_NAME_LENGTH, MAX_QUANTITY, NEVER, Name, Price
 
 _decode_command: Final[Callable[[bytes], Command]] = decode_command
-_SUBMIT: Final = opening_of(Submit)
-_CANCEL: Final = opening_of(Cancel)
+_SUBMIT: Final = Token(opening_of(Submit))
+_CANCEL: Final = Token(opening_of(Cancel))
 _NEVER: Final[i64] = NEVER
 
 # What follows a submit's price, or a cancel's id, is its terms. They seldom differ from those of earlier commands.
-_UP_TO_PRICE: Final = _SUBMIT + b"".join(map(encode, [0, "-", "-", "-", "buy", 0, None]))
+_UP_TO_PRICE: Final = _SUBMIT.text + b"".join(map(encode, [0, "-", "-", "-", "buy", 0, None]))
 _TERMS: Final = len(Submit.__struct_fields__) - 7
-_PLAIN_CANCEL: Final = encode(Cancel(0, "-", "-")).rpartition(encode("-"))[2]
+_PLAIN_CANCEL: Final = Token(encode(Cancel(0, "-", "-")).rpartition(encode("-"))[2])
+_PLAIN_TERMS: Final = Token(encode(Submit(0, "-", "-", "-", "buy", 0))[len(_UP_TO_PRICE) :])
 
 
 def _model_order(terms: bytes) -> Order:
@@ -41,6 +42,7 @@ _names: Final = Memo(msgpack.Decoder(Name).decode)
 _sides: Final = Memo(msgpack.Decoder(Side).decode)
 _prices: Final = Memo(msgpack.Decoder(Price | None).decode)
 _models: Final = Memo(_model_order)
+_PLAIN_ORDER: Final = _model_order(_PLAIN_TERMS.text)
 
 
 class Unpacker:
@@ -79,14 +81,6 @@ class Unpacker:
         self.end = cursor.position
         return True
 
-    def read_all(self) -> list[Command]:
-        """Check the rest, and return those that are not ordinary submits and cancels."""
-        structs: list[Command] = []
-        while self.read():
-            if self.struct is not None:
-                structs.append(self.struct)
-        return structs
-
     def command(self) -> Command:
         return _decode_command(self.data[self.start : self.end]) if self.struct is None else self.struct
 
@@ -113,7 +107,7 @@ class Unpacker:
         order = self.order = Order(0, self._member, self._id, instrument, side)
         order.quantity = order.remaining = quantity
         order.price = self._known(_prices, 1)
-        order.take_conditions(self._known(_models, _TERMS))
+        order.take_conditions(_PLAIN_ORDER if cursor.passes(_PLAIN_TERMS) else self._known(_models, _TERMS))
         return True
 
     def _read_sender(self) -> bool:

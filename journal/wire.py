@@ -11,6 +11,7 @@ from typing import Any, Final
 from librt.strings import (
     BytesWriter,
     read_i64_be,
+    read_i64_le,
     read_u16_be,
     read_u32_be,
     write_i64_be,
@@ -39,7 +40,7 @@ _ARRAY_32: Final = 0xDD
 _MAP_16: Final = 0xDE
 _MAP_32: Final = 0xDF
 
-_SLOTS: Final = 1024
+_SLOTS: Final = 1021  # a prime, so that every byte has a say in the remainder
 _MAX_TOKENS: Final = 50_000
 _MAX_TOKEN_BYTES: Final = 512
 
@@ -81,15 +82,36 @@ def copy(out: BytesWriter, data: bytes, start: i64, end: i64) -> None:
         start += 1
 
 
-def holds(data: bytes, start: i64, token: bytes) -> bool:
-    index: i64 = len(token)
-    if start + index > len(data):
-        return False
-    while index:
-        index -= 1
-        if data[start + index] != token[index]:
-            return False
-    return True
+def _last_word(data: bytes, start: i64, end: i64) -> i64:
+    """A number that stands for the last eight bytes of a stretch, or for all of a shorter one."""
+    if end < 8:
+        return _last_word(bytes(8) + data, start + 8, end + 8)
+    if end == start:
+        return 0
+    word = read_i64_le(data, end - 8)
+    return word if end - start >= 8 else word >> 8 * (8 - end + start)
+
+
+class Token:
+    """Some bytes to look for, which are compared eight at a time."""
+
+    def __init__(self, text: bytes) -> None:
+        self.text = text
+        self.length: i64 = len(text)
+        self.last = _last_word(text, 0, self.length)
+
+    def is_at(self, data: bytes, start: i64) -> bool:
+        end = start + self.length
+        return end <= len(data) and _last_word(data, start, end) == self.last and self.starts_at(data, start)
+
+    def starts_at(self, data: bytes, start: i64) -> bool:
+        """All but its last word."""
+        index: i64 = 0
+        while index + 8 < self.length:
+            if read_i64_le(data, start + index) != read_i64_le(self.text, index):
+                return False
+            index += 8
+        return True
 
 
 class Cursor:
@@ -97,15 +119,15 @@ class Cursor:
         self.data = data
         self.position: i64 = 0
 
-    def passes(self, token: bytes) -> bool:
+    def passes(self, token: Token) -> bool:
         """Move past the token, if it comes next."""
-        found = holds(self.data, self.position, token)
+        found = token.is_at(self.data, self.position)
         if found:
-            self.position += len(token)
+            self.position += token.length
         return found
 
     def array_length(self) -> i64:
-        code = self._unsigned(1)
+        code = self._byte()
         if SHORT_ARRAY <= code < SHORT_TEXT:
             return code - SHORT_ARRAY
         if code != _ARRAY_16 and code != _ARRAY_32:
@@ -114,15 +136,17 @@ class Cursor:
 
     def whole(self) -> i64:
         """Below 0 if the next value is anything but a whole number that fits in 63 bits."""
-        code = self._unsigned(1)
+        code = self._byte()
         if code < _SHORT_MAP:
             return code
-        return self._unsigned(1 << (code - _WHOLE_8)) if _WHOLE_8 <= code <= _WHOLE_64 else -1
+        if _WHOLE_8 <= code <= _WHOLE_64:
+            return self._unsigned(1 << (code - _WHOLE_8))
+        return -1
 
     def skip(self, values: i64) -> None:
         while values:
             values -= 1
-            code = self._unsigned(1)
+            code = self._byte()
             size: i64 = 0
             if SHORT_TEXT <= code < NIL:
                 size = code - SHORT_TEXT
@@ -142,6 +166,10 @@ class Cursor:
         if self.position > len(self.data):
             raise IndexError("the data ends inside a value")
 
+    def _byte(self) -> i64:
+        self.position += 1
+        return self.data[self.position - 1]
+
     def _unsigned(self, size: i64) -> i64:
         data, start = self.data, self.position
         self.position += size
@@ -149,12 +177,14 @@ class Cursor:
             return data[start]
         if size == 2:
             return i64(read_u16_be(data, start))
-        return i64(read_u32_be(data, start)) if size == 4 else read_i64_be(data, start)
+        if size == 4:
+            return i64(read_u32_be(data, start))
+        return read_i64_be(data, start)
 
 
-class _Known:
-    def __init__(self, token: bytes, meaning: object) -> None:
-        self.token = token
+class _Known(Token):
+    def __init__(self, text: bytes, meaning: object) -> None:
+        super().__init__(text)
         self.meaning = meaning
 
 
@@ -167,13 +197,14 @@ class Memo:
         self._latest: list[_Known | None] = [None] * _SLOTS  # by a hash of the token
 
     def get(self, data: bytes, start: i64, end: i64) -> Any:
-        slot: i64 = 0
+        mixed = last = _last_word(data, start, end)
         index = start
-        while index < end:
-            slot = (slot * 31 + data[index]) & (_SLOTS - 1)
-            index += 1
+        while index + 8 < end:
+            mixed = (mixed >> 3) ^ read_i64_le(data, index)
+            index += 8
+        slot = mixed % _SLOTS
         known = self._latest[slot]
-        if known is None or len(known.token) != end - start or not holds(data, start, known.token):
+        if known is None or known.last != last or known.length != end - start or not known.starts_at(data, start):
             known = self._latest[slot] = self._find(data[start:end])
         return known.meaning
 

@@ -19,7 +19,7 @@ from cli.files.records import fields_of, unwrapped
 from cli.files.rows import layout_of
 from cli.files.times import has_time_of_day, read_instant
 from cli.files.values import Reading, given
-from journal.wire import SHORT_TEXT, TEXT_8, Memo, array_header, copy, holds, opening_of, write_number
+from journal.wire import SHORT_TEXT, TEXT_8, Memo, Token, array_header, copy, opening_of, write_number
 from venue.codec import encode
 from venue.commands import Cancel, Modify, Origin, Submit
 from venue.units import MAX_NAME_LENGTH
@@ -48,7 +48,7 @@ class _Key:
     """A key that a line may have, and where the latest line to have it holds its value, quotes included."""
 
     def __init__(self, name: str) -> None:
-        self.quoted = f'"{name}"'.encode()
+        self.quoted = Token(f'"{name}"'.encode())
         self.line: i64 = 0
         self.start: i64 = 0
         self.end: i64 = 0
@@ -89,8 +89,8 @@ class FastLines:
         self._number: i64 = 0  # of the line, among all that were looked at
         self._unused: i64 = 0  # how many of its values are yet to be written
         # The minute last seen: the text before and after its seconds, and when it began.
-        self._minute = b"none yet"
-        self._offset = b""
+        self._minute = Token(b"none yet")
+        self._offset = Token(b"")
         self._minute_ns: i64 = 0
         for kind in (Submit, Modify, Cancel):  # every key must be known before a line is scanned
             self._forms.get(tag := json.encode(kind.__struct_config__.tag), 0, len(tag))
@@ -133,7 +133,7 @@ class FastLines:
         while True:
             index = _after_spaces(line, index + 1)
             key = self._key_at(line, index)
-            index = _after_spaces(line, index + len(key.quoted))
+            index = _after_spaces(line, index + key.quoted.length)
             _require(line[index] == _COLON and key.line != self._number)
             key.line, key.start = self._number, _after_spaces(line, index + 1)
             key.end = _value_end(line, key.start)
@@ -145,7 +145,7 @@ class FastLines:
 
     def _key_at(self, line: bytes, index: i64) -> _Key:
         for key in self._by_initial[line[index + 1]]:
-            if holds(line, index, key.quoted):
+            if key.quoted.is_at(line, index):
                 return key
         raise Unclean
 
@@ -159,7 +159,7 @@ class FastLines:
                 raise Unclean
             text = (match[1] + b"00" + match[2]).decode().strip('"')
             self._minute_ns = read_instant(text, self._reading.zone, self._reading.options)
-            self._minute, self._offset = match[1], match[2]
+            self._minute, self._offset = Token(match[1]), Token(match[2])
             within = self._within_minute(key)
             _require(within >= 0)
         return self._minute_ns + within
@@ -167,8 +167,8 @@ class FastLines:
     def _within_minute(self, key: _Key) -> i64:
         """The nanoseconds that `SS` or `SS.fffffffff` stand for, or -1 if the time is not in the minute last seen."""
         line = self._line
-        start, end = key.start + len(self._minute), key.end - len(self._offset)
-        if end < start + 2 or not (holds(line, key.start, self._minute) and holds(line, end, self._offset)):
+        start, end = key.start + self._minute.length, key.end - self._offset.length
+        if end < start + 2 or not (self._minute.is_at(line, key.start) and self._offset.is_at(line, end)):
             return -1
         places = end - start - 3
         if places != -1 and not (1 <= places <= 9 and line[start + 2] == _POINT):

@@ -3,14 +3,14 @@
 import random
 
 import pytest
-from journals import MONDAY, SECOND, flow, market, order
+from journals import MONDAY, SECOND, flipped, flow, market, order
 from librt.strings import BytesWriter
 from msgspec import DecodeError
 
 from journal.packing import Packer
 from journal.timekeeping import lead_in
 from journal.unpacking import Unpacker
-from journal.wire import Cursor, Memo, write_number
+from journal.wire import Cursor, Memo, Token, write_number
 from venue import Venue, price
 from venue.book import order_of
 from venue.codec import decode_commands, encode
@@ -65,6 +65,21 @@ def unpacked(data):
     return commands
 
 
+def read_through(unpacker):
+    while unpacker.read():
+        pass
+
+
+def test_a_token_is_found_only_where_every_byte_of_it_is():
+    for length in range(20):
+        text = bytes(range(200, 200 + length))
+        for before in (b"", b"\xff" * 3, b"\xff" * 9):
+            assert Token(text).is_at(before + text, len(before))
+            assert not length or not Token(text).is_at(before + text[:-1], len(before))
+            for place in range(length):
+                assert not Token(text).is_at(before + flipped(text, place, 0x80), len(before))
+
+
 def test_commands_are_read_as_the_codec_reads_them():
     assert unpacked(encode(SAMPLES)) == SAMPLES
 
@@ -79,7 +94,7 @@ def test_changed_bytes_pass_only_if_the_codec_takes_them():
             expected = decode_commands(data)
         except (DecodeError, UnicodeError):
             with pytest.raises((ValueError, IndexError)):
-                Unpacker(bytes(data)).read_all()
+                read_through(Unpacker(bytes(data)))
         else:
             assert unpacked(bytes(data)) == expected
             passed += 1

@@ -175,10 +175,13 @@ def _check_maxima(listing: Listing, order: Order) -> Refusal | None:
     """§ 24(1)."""
     rules = listing.rules
     limit = order.peg_limit if order.price is None else order.price
-    refusal = None if limit is None else listing.limits.check_order_limit(limit)
-    if refusal is not None:
-        return refusal
-    price = _valued_at(listing, order) if limit is None else limit
+    if limit is None:
+        price = _valued_at(listing, order)
+    else:
+        price = limit
+        refusal = listing.limits.check_order_limit(price)
+        if refusal is not None:
+            return refusal
     if rules.max_value is not None and order_value(listing, order.quantity, price) > rules.max_value:
         return Refusal("value_limit", price, rules.max_value)
     if rules.max_quantity is not None and order.quantity > rules.max_quantity:

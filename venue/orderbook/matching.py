@@ -110,7 +110,7 @@ def _worst_rank(listing: Listing, opposite: Ladder, incoming: Order) -> int:
     """The worst level that the order will trade with."""
     limit = listing.price_in_book(incoming)
     if limit is not None:
-        return opposite.rank(limit)
+        return opposite.signed(limit)
     if not opposite.levels:
         return 0
     if incoming.type == "market_to_limit":  # § 28(3): the best price only
