@@ -84,12 +84,15 @@ def copy(out: BytesWriter, data: bytes, start: i64, end: i64) -> None:
 
 def _last_word(data: bytes, start: i64, end: i64) -> i64:
     """A number that stands for the last eight bytes of a stretch, or for all of a shorter one."""
-    if end < 8:
-        return _last_word(bytes(8) + data, start + 8, end + 8)
-    if end == start:
-        return 0
-    word = read_i64_le(data, end - 8)
-    return word if end - start >= 8 else word >> 8 * (8 - end + start)
+    if end - start >= 8:
+        return read_i64_le(data, end - 8)
+    if start + 8 <= len(data):
+        return read_i64_le(data, start) & ((i64(1) << 8 * (end - start)) - 1)
+    word: i64 = 0
+    while end > start:
+        end -= 1
+        word = word << 8 | data[end]
+    return word
 
 
 class Token:

@@ -200,7 +200,8 @@ class FastLines:
                 if field.values is None:
                     self._write_id(key.start, key.end)
                 else:
-                    out.write(field.values.get(self._line, key.start, key.end))
+                    value: bytes = field.values.get(self._line, key.start, key.end)
+                    out.write(value)
             elif not self._unused and field.defaults is not None:
                 out.write(field.defaults)
                 return
