@@ -41,11 +41,11 @@ class PriceLimits:
         self.lowest_order, self.highest_order = limits.lower or self.min_price, limits.upper or self.max_price
 
     def around(self, reference: int | None) -> Collars:
-        """The rulebook's static collars for a reference price."""
-        return self.within(reference, self.segment.collars)
+        """The rulebook's static collars for a reference price, which may date from before a change of tick."""
+        return self.within(None if reference is None else self.rounded(reference), self.segment.collars)
 
     def dynamic_around(self, reference: int | None, factor: int = ONE) -> Collars:
-        return self.within(reference, self.segment.dynamic_collars, factor)
+        return self.within(None if reference is None else self.rounded(reference), self.segment.dynamic_collars, factor)
 
     def within(self, reference: int | None, bands: tuple[Band, ...], factor: int = ONE) -> Collars:
         """GlobalConnect § 53: on the tick, rounded inward, and never below the lowest price."""

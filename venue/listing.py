@@ -34,8 +34,7 @@ class Listing:
         self.way: Way = floor.ways[self.segment.way]
         self.rules = Rules(rulebook, self.segment, instrument)
         self.limits = PriceLimits(rulebook, self.segment, instrument)
-        listed = instrument.reference_price
-        self.limits.take(self.limits.around(None if listed is None else self.limits.rounded(listed)), Collars())
+        self.limits.take(self.limits.around(instrument.reference_price), Collars())
 
         self.bids = Ladder(highest_first=not self.segment.by_yield)
         self.asks = Ladder(highest_first=self.segment.by_yield)

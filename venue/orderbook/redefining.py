@@ -57,7 +57,7 @@ def _refit(listing: Listing, former_way: Way) -> None:
             listing.book(order)
     reference = listing.limits.reference
     if reference is not None:  # § 67
-        listing.set_collars(listing.limits.around(listing.limits.rounded(reference)), "terms_changed")
+        listing.set_collars(listing.limits.around(reference), "terms_changed")
 
 
 def _can_rest(listing: Listing, order: Order) -> bool:

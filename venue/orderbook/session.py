@@ -142,7 +142,8 @@ def review_auction_price(listing: Listing) -> None:
 def _price_without_auction(listing: Listing) -> int | None:
     """GPW Division IV § 8(4): the last single price. ATS No. 202(2), 207(4): that of the day's last trade."""
     rule = listing.segment.at_last_without_auction
-    return None if rule is None else listing.last_price if rule == "last_trade" else listing.last_known_price()
+    price = None if rule is None else listing.last_price if rule == "last_trade" else listing.last_known_price()
+    return None if price is None else listing.limits.rounded(price)
 
 
 def _prepare_trading_at_last(listing: Listing) -> None:
