@@ -13,13 +13,16 @@ class Owners:
         self._watched: dict[tuple[str, bool], SortedDict[tuple[int, int], Order]] = {}  # by member and side
         self._keys: dict[int, tuple[int, int]] = {}  # by number, as an order's limit may change before it leaves
 
-    def from_rank(self, member: str, is_buy: bool, side: Ladder, rank: int) -> list[Order]:
+    def watches(self, member: str, is_buy: bool) -> bool:
+        return (member, is_buy) in self._watched
+
+    def watch(self, member: str, is_buy: bool, booked: list[Order], side: Ladder) -> None:
+        self._watched[member, is_buy] = SortedDict()
+        for order in booked:
+            self.add(order, side)
+
+    def from_rank(self, member: str, is_buy: bool, rank: int) -> list[Order]:
         """The member's orders on this side whose limits rank at least so high."""
-        if (member, is_buy) not in self._watched:
-            self._watched[member, is_buy] = SortedDict()
-            for order in side.orders():
-                if order.member == member:
-                    self.add(order, side)
         own = self._watched[member, is_buy]
         return [own[key] for key in own.irange((rank, 0))]
 

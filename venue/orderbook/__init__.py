@@ -12,9 +12,9 @@ checks       whether an order's terms are allowed
 entry        submit and cancel
 modifying    modify
 crosses      a member's two orders that trade with each other
+schedule     when each phase is due
 redefining   new terms or rules, between sessions
 overnight    opening and closing a session
-schedule     when each phase is due
 session      the moves from phase to phase
 recollaring  decisions on the collars
 withholding  decisions when trading is withheld

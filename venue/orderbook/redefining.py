@@ -4,6 +4,7 @@ from venue.book import Order
 from venue.events import InstrumentDefined
 from venue.listing import Listing
 from venue.market import Instrument
+from venue.orderbook import schedule
 from venue.way import Way
 
 
@@ -30,6 +31,8 @@ def take_terms(listing: Listing, new: Instrument, keep_orders: bool) -> None:
     floor.market = floor.market.with_instrument(new)
     floor.events.append(InstrumentDefined(listing.symbol, new))
     listing.redefine(new)
+    if new.segment != old.segment and listing.session.day == floor.day:
+        schedule.skip_day(listing)
     usual = listing.segment.liquidity_band
     new_tick = (old.tick, old.liquidity_band or usual) != (new.tick, new.liquidity_band or usual)
     for order in listing.orders_by_acceptance():

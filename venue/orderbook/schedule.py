@@ -61,6 +61,12 @@ def join_day(listing: Listing) -> None:
     arm(listing)
 
 
+def skip_day(listing: Listing) -> None:
+    """It has had its session by another segment's hours, so none of today's steps is left for it."""
+    listing.session.step = len(steps(listing)) - 1
+    arm(listing)
+
+
 def guard_day_end(listing: Listing) -> None:
     """After the schedule's last step, make sure that midnight comes for what the chairman has opened."""
     last = len(steps(listing)) - 1

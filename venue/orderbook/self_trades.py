@@ -28,8 +28,13 @@ def crossed_by(listing: Listing, incoming: Order) -> list[Order]:
         return []
     opposite = listing.asks if incoming.is_buy else listing.bids
     worst = -UNPRICED if incoming.price is None else opposite.rank(incoming.price)
-    listing.owners = listing.owners or Owners()
-    return sorted(listing.owners.from_rank(incoming.member, not incoming.is_buy, opposite, worst), key=by_acceptance)
+    owners = listing.owners = listing.owners or Owners()
+    member, is_buy = incoming.member, not incoming.is_buy
+    if not owners.watches(member, is_buy):  # not from the ladder, where a call's stops may just be on trial
+        own = [order for order in listing.floor.accounts[member].values() if order.instrument == listing.symbol]
+        booked = [order for order in own if order.place == "book" and order.is_buy == is_buy]
+        owners.watch(member, is_buy, booked, opposite)
+    return sorted(owners.from_rank(member, is_buy, worst), key=by_acceptance)
 
 
 def reachable(level: Level, incoming: Order) -> tuple[int, bool]:

@@ -145,11 +145,12 @@ class Auctions(Check):
                 _require_most_volume(symbol, whole, counted, listing.session.top, listing.session.tov or 0)
 
     def _hides_stops(self, listing: ListingState) -> bool:
-        """A stop that the TOP reaches may count without showing. Such a call is checked when it uncrosses."""
+        """A stop counts without showing if the TOP reaches it, or did before others moved it."""
         top, hidden = listing.session.top, [order for order in listing.orders if order.place == "stops"]
         if top is None or not self.order_rules(listing.instrument.symbol).stops_in_calls:
             return False
-        return any(reaches(order.side, top, order.stop_price or 0) for order in hidden)
+        moved = any(order.place == "book" and order.stop_price is not None for order in listing.orders)
+        return any(moved or reaches(order.side, top, order.stop_price or 0) for order in hidden)
 
     def _require_trades_as_announced(self, events: list[Event]) -> None:
         auction, left = None, 0
