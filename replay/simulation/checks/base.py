@@ -79,6 +79,16 @@ class Check:
     def order_rules(self, symbol: str) -> Orders:
         return self.segment(symbol).orders or self.picture.market.rulebook.orders
 
+    def tick(self, symbol: str, price: int) -> int:
+        instrument, segment = self.picture.instruments[symbol].terms, self.segment(symbol)
+        band = instrument.liquidity_band or segment.liquidity_band
+        if instrument.tick is not None:
+            return instrument.tick
+        if segment.ticks:
+            return [step.tick for step in segment.ticks if step.start <= price][-1]
+        rows = self.picture.market.rulebook.tick_table
+        return 1 if band is None else [row for row in rows if row.start <= price][-1].ticks[band - 1]
+
     def is_within_collars(self, symbol: str, price: int) -> bool:
         status = self.picture.instruments[symbol]
         ranges = (status.lower_collar, status.upper_collar), (status.dynamic.lower, status.dynamic.upper)

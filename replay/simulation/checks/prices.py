@@ -63,19 +63,9 @@ class TradePrices(Check):
             raise Broken(f"{trade} is beyond a collar")
         if status.phase == "trading_at_last" and price not in (status.last_price or price, status.closing_price):
             raise Broken(f"{trade} is not at the last price, or the closing auction's")
-        if price % self._tick(symbol, price) or price < segment.min_price:
+        if price % self.tick(symbol, price) or price < segment.min_price:
             raise Broken(f"{trade} is off the tick, or below the lowest price")
         self.seen["trade on a collar"] += price in (status.lower_collar, status.upper_collar)
-
-    def _tick(self, symbol: str, price: int) -> int:
-        instrument, segment = self.picture.instruments[symbol].terms, self.segment(symbol)
-        band = instrument.liquidity_band or segment.liquidity_band
-        if instrument.tick is not None:
-            return instrument.tick
-        if segment.ticks:
-            return [step.tick for step in segment.ticks if step.start <= price][-1]
-        rows = self.picture.market.rulebook.tick_table
-        return 1 if band is None else [row for row in rows if row.start <= price][-1].ticks[band - 1]
 
 
 class DynamicCollars(Check):
@@ -96,8 +86,10 @@ class DynamicCollars(Check):
         for listing in self.listings(step):
             symbol, last = listing.instrument.symbol, listing.last_price
             applies = self.segment(symbol).dynamic_collars and listing.phase == "continuous"
-            if applies and last not in (None, listing.dynamic.reference):  # GPW Division IV § 41
-                raise Broken(f"those of {symbol} are not around its last price")
+            if applies and last is not None:  # GPW Division IV § 41; a new tick may have moved it to the nearest
+                tick = self.tick(symbol, last)
+                if abs(last - (listing.dynamic.reference or 0)) > min(last % tick, -last % tick):
+                    raise Broken(f"those of {symbol} are not around its last price")
 
 
 class TradingPhases(Check):
