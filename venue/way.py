@@ -61,5 +61,8 @@ class Way:
     def review_members(self, listing: Listing) -> None:
         """A member's details have changed, or who the instrument's market makers are."""
 
+    def on_leave(self, listing: Listing) -> None:
+        """The instrument has moved to another way, and its orders are void."""
+
     def on_timer(self, listing: Listing) -> None:
         """The listing's `WAY` timer is due."""

@@ -93,6 +93,9 @@ class MarketMaker(Way):
             ):
                 listing.expire(order, "terms_withdrawn")
 
+    def on_leave(self, listing: Listing) -> None:
+        execution.end_request(listing, "request_lapsed")
+
     def on_close(self, listing: Listing) -> None:
         spread.set_reference_level(listing)
 

@@ -58,6 +58,8 @@ def _refit(listing: Listing, former_way: Way) -> None:
         elif listing.rules.must_be_filled and order.place == "book" and order.type == "market" and order.priority > 0:
             listing.take_out(order)  # to be booked ahead of the others, as such an order now is
             listing.book(order)
+    if listing.way is not former_way:
+        former_way.on_leave(listing)
     reference = listing.limits.reference
     if reference is not None:  # § 67
         listing.set_collars(listing.limits.around(reference), "terms_changed")

@@ -68,6 +68,8 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         listing.way.on_open(listing)
     if session.wanted == "trading_at_last" and session.suspension is None and _has_missed_its_price(listing):
         _prepare_trading_at_last(listing)  # it is left out, so a crossed book is not to trade on the way
+    if session.wanted == "continuous" and session.suspension is None and _stands_off_limits(listing):
+        _enter(listing, "closed", reason, None)  # back at their limits the orders may cross, which takes an auction
     call_ends = _call_is_due(listing, reason)
     if call_ends and not listing.way.end_call(listing):
         return
@@ -83,6 +85,13 @@ def settle(listing: Listing, reason: str, until: int | None = None) -> None:
         overnight.close_session(listing)
         listing.way.on_close(listing)
     listing.way.follow_up(listing)
+
+
+def _stands_off_limits(listing: Listing) -> bool:
+    """In trading at last, an order with a better limit stands at that phase's price."""
+    return listing.fixed_price is not None and any(
+        order.book_price != order.price for order in listing.bids.orders() + listing.asks.orders()
+    )
 
 
 def _has_missed_its_price(listing: Listing) -> bool:

@@ -103,6 +103,10 @@ class Requests(_WithMaker):
 
     def on_step(self, step: Step) -> None:
         self._uncrossing.clear()
+        asked = [listing.instrument.symbol for listing in step.after.listings if listing.making.asked_until]
+        if not all(map(self.covers, asked)):
+            raise Broken("a request for execution outlasts the instrument's place in the system")
+        self._pending = {symbol: until for symbol, until in self._pending.items() if self.covers(symbol)}
         if any(until < step.command.at for until in self._pending.values()):
             raise Broken("a request for execution outlasts its time")
         for listing in self.listings(step):
