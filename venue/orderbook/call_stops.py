@@ -65,30 +65,38 @@ def _try_out(listing: Listing, every: bool) -> tuple[Result, list[Order]]:
     for stop in shown:
         listing.side_of(stop).remove(stop)
     joined: dict[int, Order] = {}
-    stand_ins: list[Order] = []
+    stand_ins: dict[bool, list[Order]] = {True: [], False: []}  # by whether they buy
     result = _price(listing)
     waiting = [] if result is None else _reached(listing, result[0], shown, joined)
     while result is not None and waiting:
         stop = waiting.pop()
-        # One that would meet its member's own order is left for the auction's trades to trigger.
-        if self_trades.crossed_by(listing, stop):
-            continue
+        if stop.prevention is not None and _meets_own(listing, stop, stand_ins[not stop.is_buy]):
+            continue  # it is left for the auction's trades to trigger
         stand_in = _stand_in(listing, stop)
         moved = _price(listing)
         moves = moved is None or moved[0] != result[0]
         if every or moves:
             joined[stop.number] = stop
-            stand_ins.append(stand_in)
+            stand_ins[stop.is_buy].append(stand_in)
             result = moved
             if moves and moved is not None:
                 waiting = _reached(listing, moved[0], shown, joined)
         else:
             listing.side_of(stand_in).remove(stand_in)
-    for stand_in in stand_ins:
+    for stand_in in stand_ins[True] + stand_ins[False]:
         listing.side_of(stand_in).remove(stand_in)
     for stop in shown:
         listing.side_of(stop).add(stop, stop.book_price)
     return result, list(joined.values())
+
+
+def _meets_own(listing: Listing, stop: Order, opposite: list[Order]) -> bool:
+    """No. 226(2). Of its member's other stops, those count that have joined this trial, shown or not."""
+    if any(own.stop_price is None for own in self_trades.crossed_by(listing, stop)):
+        return True
+    rank = listing.side_of(stop).rank
+    owns = [own for own in opposite if own.member == stop.member]
+    return any(own.price is None or rank(stop.price) >= rank(own.price) for own in owns)
 
 
 def _reached(listing: Listing, price: int, shown: list[Order], joined: dict[int, Order]) -> list[Order]:
@@ -126,7 +134,7 @@ def _by_activation(stop: Order) -> tuple[bool, int, int]:
 
 def _stand_in(listing: Listing, stop: Order) -> Order:
     order = Order(stop.number, stop.member, stop.id, stop.instrument, stop.side)
-    order.remaining = stop.remaining
+    order.remaining, order.price = stop.remaining, stop.price
     order.priority = 2 * LAST_IN_CALL
     listing.side_of(order).add(order, stop.price)
     return order
