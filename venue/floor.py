@@ -47,6 +47,7 @@ class Floor:
         self.priorities = 0
 
         self.listings: dict[str, Listing] = {}  # by symbol
+        self.derivatives: dict[str, list[Listing]] = {}  # by their underlying's symbol
         self.accounts: dict[str, dict[str, Order]] = {}  # member -> the member's id -> open order
         self.preventions: dict[str, Prevention] = {}  # by member, for those that have turned it on
         self.timed_orders: dict[int, Order] = {}  # by number, those with a timer

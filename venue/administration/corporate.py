@@ -9,7 +9,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from venue.commands import ChangeInstrument, CorporateAction, Designate, IssuePrice
-from venue.directory import Directory
+from venue.directory import Directory, derived_from
 from venue.events import ActionAnnounced, Marked
 from venue.floor import Floor, Refusal
 from venue.listing import Listing
@@ -47,7 +47,7 @@ def announce(directory: Directory, command: CorporateAction) -> Refusal | None:
         return Refusal("day_invalid", ex_day, floor.calendar.last_day)
     floor.decisions.actions.append(Action(command, ex_day, None if command.lacks_issue_price() else ex_day))
     floor.events.append(ActionAnnounced(command.instrument, command.kind, ex_day))
-    for each in [listing, *directory.derived_from(listing)]:
+    for each in [listing, *derived_from(listing)]:
         if not each.session.is_open and (each.session.day == floor.day or not floor.is_trading_day()):
             overnight.lapse_orders(each, floor.calendar.trading_day_after(floor.today()))
     return None
@@ -81,9 +81,9 @@ def start_day(directory: Directory) -> None:
         share = directory.by_symbol[action.terms.instrument]
         if action.last_price is None and action.ex_day <= floor.day:
             action.last_price = overnight.next_reference(share) or 0
-            _adjust_share(directory, share, action.terms, action.last_price)
+            _adjust_share(share, action.terms, action.last_price)
         if action.contracts_day is not None and action.contracts_day <= floor.day:
-            for contract in directory.derived_from(share):
+            for contract in derived_from(share):
                 _adjust_contract(contract, action.contract_ratio())
     floor.decisions.actions = [
         each for each in floor.decisions.actions if each.contracts_day is None or each.contracts_day > floor.day
@@ -101,7 +101,7 @@ def _ex_day(floor: Floor, terms: CorporateAction) -> int:
     return day
 
 
-def _adjust_share(directory: Directory, share: Listing, terms: CorporateAction, last_price: int) -> None:
+def _adjust_share(share: Listing, terms: CorporateAction, last_price: int) -> None:
     session, limits = share.session, share.limits
     numerator, denominator = _theoretical(terms, last_price)
     if terms.kind == "reverse_split":  # § 125(2): with any split that could not be applied
@@ -121,7 +121,7 @@ def _adjust_share(directory: Directory, share: Listing, terms: CorporateAction, 
         )
     if too_low and terms.kind in ("split", "bonus_shares"):  # § 121(2), § 147(2), (5)
         chairman.suspend(share, "reference_too_low")
-        chairman.follow_underlying(directory, share)
+        chairman.follow_underlying(share)
     elif terms.kind == "bonus_shares" and 2 * numerator < last_price * denominator:
         _move_to_one_auction(share, terms.listed_on)
 

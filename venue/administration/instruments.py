@@ -1,7 +1,7 @@
 """Listing an instrument, and changing its terms between sessions (GlobalConnect § 65-67)."""
 
 from venue.commands import ChangeInstrument, ListInstrument
-from venue.directory import Directory
+from venue.directory import Directory, derived_from
 from venue.events import Announced, InstrumentDefined
 from venue.floor import Floor, Refusal
 from venue.listing import Listing
@@ -33,7 +33,7 @@ def change(directory: Directory, command: ChangeInstrument) -> Refusal | None:
     listing = directory.by_symbol.get(command.instrument)
     refusal = Refusal("unknown_instrument") if listing is None else _change(listing, command)
     if listing is not None and refusal is None and command.last_day is not None:
-        for contract in directory.derived_from(listing):  # GPW Division IV § 97
+        for contract in derived_from(listing):  # GPW Division IV § 97
             if contract.is_listed(command.last_day + 1):
                 _change(contract, ChangeInstrument(command.at, contract.symbol, last_day=command.last_day))
     return refusal

@@ -5,7 +5,6 @@ from msgspec.structs import replace
 from venue.book import Order
 from venue.commands import Calibrate
 from venue.dealers.securities import rules_of
-from venue.directory import Directory
 from venue.events import Announced
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -55,7 +54,7 @@ def break_circuit(listing: Listing) -> None:
         seconds = _calibration(listing).breaker_seconds
         listing.set_collars(Collars(listing.last_price), "circuit_breaker")
         chairman.suspend(listing, "circuit_breaker", listing.floor.now + seconds * SECOND_NS if seconds else None)
-        chairman.follow_underlying(Directory(listing.floor), listing)
+        chairman.follow_underlying(listing)
 
 
 def _calibration(listing: Listing) -> Calibration:

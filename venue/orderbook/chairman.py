@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from venue.commands import ChangePhase, HaltDecision
-from venue.directory import Directory
+from venue.directory import Directory, derived_from
 from venue.floor import Refusal
 from venue.listing import MATCHING_PHASES, Listing
 from venue.orderbook import call_stops, calls, halting, schedule, withholding
@@ -23,7 +23,7 @@ def change_phase(directory: Directory, command: ChangePhase) -> Refusal | None:
         return Refusal("underlying_suspended")
     refusal = _change_phase(listing, command, "chairman")
     if refusal is None:
-        follow_underlying(directory, listing)
+        follow_underlying(listing)
     return refusal
 
 
@@ -34,21 +34,21 @@ def end_hold(directory: Directory, listing: Listing) -> None:
         listing.session.suspension = Suspension(own.orders, with_underlying=True)
     else:
         on_hold_end(listing)
-        follow_underlying(directory, listing)
+        follow_underlying(listing)
 
 
 def follow_schedule(directory: Directory, listing: Listing) -> None:
     """An instrument that was listed, or came to follow its underlying, during that one's suspension joins it."""
     underlying = directory.underlying_of(listing)
     if underlying is not None and underlying.session.suspension is not None:
-        follow_underlying(directory, underlying)
+        follow_underlying(underlying)
     on_schedule(listing)
 
 
-def follow_underlying(directory: Directory, underlying: Listing) -> None:
+def follow_underlying(underlying: Listing) -> None:
     """GPW Division IV § 96: a share's futures are suspended with it, and resume with it."""
     suspension, now = underlying.session.suspension, underlying.floor.now
-    for listing in directory.derived_from(underlying):
+    for listing in derived_from(underlying):
         own = listing.session.suspension
         if suspension is not None and own is None:
             _change_phase(
