@@ -91,6 +91,11 @@ AT_LAST = [
     order("sell", "s", 10, 99, "17:02"),
 ]
 OWN = [*QUEUE, replace(order("buy", "b", 5, 101), member="B")]
+OWN_IN_CALL = [
+    replace(order("buy", "b", 5, 101, "08:40", self_trade_prevention="cancel_both"), member="B"),
+    order("sell", "s", 5, 101, "08:40"),
+    Clock(at("09:10")),
+]
 BLOCK = [
     under("gpw-wats"),
     order("buy", "b", 10_000, 100, type="block", deal=Deal("B")),
@@ -204,6 +209,7 @@ CASES = [
     (Pegs, PEGGED, state(listing, orders=lambda orders: orders[1:]), "nothing to follow"),
     (Minimums, MINIMUM, command(-1, min_quantity=21), "stands with 20 of its minimum of 21"),
     (SelfTrades, OWN, command(-1, self_trade_prevention="cancel_both"), "another of its member's"),
+    (SelfTrades, OWN_IN_CALL, command(-1, self_trade_prevention="cancel_both"), "another of its member's"),
     (Deals, BLOCK, event(e.Traded, price=price("101")), "kind and price"),
     (Deals, BLOCK, command(0, deal=Deal("A")), "not what order 1 asked for"),
     (Contracts, FUTURES, state(lambda step: step.after.listings[1], phase="continuous"), "FUT is continuous"),

@@ -7,6 +7,15 @@ from venue.listing import Listing
 from venue.orderbook import call_stops, pegs, self_trades
 from venue.orderbook.auction import find_price
 from venue.orderbook.trading import trade
+from venue.terms import Phase
+
+
+def announce(listing: Listing, phase: Phase, reason: str, until: int | None = None, price: int | None = None) -> None:
+    """Orders that stood at the price of trading at last go back to their limits, where they may cross."""
+    was_fixed = listing.fixed_price
+    listing.announce_phase(phase, reason, until, price)
+    if was_fixed is not None and was_fixed != listing.fixed_price:
+        self_trades.part_crossed(listing)
 
 
 def begin(listing: Listing) -> None:

@@ -162,7 +162,7 @@ def _tally(listing: Listing, halt: Halt) -> Tally:
 def _enter(listing: Listing, halt: Halt, reason: str, price: int | None) -> None:
     listing.session.halt = halt
     listing.floor.timers.set(HALT, listing.index, halt.ends_at)
-    listing.announce_phase("halted", reason, halt.ends_at, price)
+    calls.announce(listing, "halted", reason, halt.ends_at, price)
 
 
 def _leave(listing: Listing) -> None:

@@ -22,6 +22,15 @@ def join_call(listing: Listing, incoming: Order) -> None:
         listing.book(incoming)
 
 
+def part_crossed(listing: Listing) -> None:
+    """Booked orders have come to cross without either coming in. The later one's setting decides."""
+    for order in sorted(listing.bids.orders() + listing.asks.orders(), key=by_acceptance):
+        for resting in crossed_by(listing, order):
+            if order.remaining and resting.accepted < order.accepted:
+                prevent(listing, order, resting)
+    listing.owners = None
+
+
 def crossed_by(listing: Listing, incoming: Order) -> list[Order]:
     """The booked orders that this one could trade with and must not, in order of acceptance."""
     if incoming.prevention is None:

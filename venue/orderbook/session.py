@@ -143,7 +143,7 @@ def review_auction_price(listing: Listing) -> None:
     if listing.phase == "trading_at_last" and price is None:
         settle(listing, "auction_price_cancelled")
     elif listing.phase == "trading_at_last":
-        listing.announce_phase("trading_at_last", reason)
+        calls.announce(listing, "trading_at_last", reason)
         end_call(listing)  # limits that fell short of the old price may meet at this one
         listing.way.follow_up(listing)
 
@@ -176,7 +176,7 @@ def _enter(listing: Listing, phase: Phase, reason: str, until: int | None) -> No
     announced: int | None = None
     if phase == "trading_at_last" and listing.segment.at_last_without_auction == "last_trade":  # ATS No. 202(2)
         announced = session.closing_price = session.auction_price
-    listing.announce_phase(phase, reason, until, announced)
+    calls.announce(listing, phase, reason, until, announced)
     if next_single_price and listing.last_price is not None:  # GPW Division IV § 38
         listing.set_collars(listing.limits.around(listing.last_price), "last_single_price")
     if listing.in_call:

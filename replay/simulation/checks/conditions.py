@@ -2,7 +2,7 @@
 
 from replay.blotter import Ticket
 from replay.simulation.checks.base import SIDES, Broken, Check, Step, booked
-from venue.commands import Origin, Submit, submitted
+from venue.commands import Cross, Origin, Submit, submitted
 from venue.events import Accepted, Event, MemberReinstated, MemberSuspended, Reach, Traded
 
 
@@ -40,7 +40,7 @@ class Minimums(Check):
 
 
 class SelfTrades(Check):
-    invariant = "an incoming order that prevents self-trades makes none"
+    invariant = "an incoming order that prevents self-trades makes none, nor do two such orders in an auction"
 
     def start(self) -> None:
         self._preventing: set[int] = set()  # by number
@@ -51,9 +51,11 @@ class SelfTrades(Check):
             member = next(member for member in self.picture.market.members if member.code == order.member)
             if order.self_trade_prevention or member.self_trade_prevention:
                 self._preventing.add(event.number)
-        elif isinstance(event, Traded) and event.aggressor is not None and event.buy_member == event.sell_member:
+        elif isinstance(event, Traded) and event.buy_member == event.sell_member:
             incoming = event.buy_number if event.aggressor == "buy" else event.sell_number
-            if incoming in self._preventing:
+            in_book = not event.negotiated and not isinstance(step.command, Cross)
+            decides = {incoming} if event.aggressor else {event.buy_number, event.sell_number}
+            if in_book and decides <= self._preventing:
                 raise Broken(f"order {incoming} trades with another of its member's")
 
 
