@@ -15,7 +15,7 @@ from measure import Stopwatch, require_compiled
 
 from journal.timekeeping import lead_in
 from venue import Instrument, Market, Member, Venue, load_rulebook, price
-from venue.commands import Cancel, Clock, Command, SetUp, Submit
+from venue.commands import Cancel, Clock, Command, Quote, SetUp, Submit
 from venue.events import Event, Indicated, Rejected, Traded
 from venue.terms import Prevention, Side
 
@@ -28,7 +28,7 @@ class Day(NamedTuple):
     before: list[Command]
     timed: list[Command]
     is_right: Callable[[list[Event]], bool]  # given the events of the timed commands
-    instruments: int = 1
+    market: Market | None = None  # else one share
 
 
 def _clock(time: str) -> Iterator[int]:
@@ -122,7 +122,25 @@ def instruments(size: int) -> Day:
         for cents in range(25)
         for symbol in symbols
     ]
-    return Day([Clock(timed[0].at)], timed, lambda events: len(_trades(events)) == 25 * len(symbols), len(symbols))
+    return Day([Clock(timed[0].at)], timed, lambda events: len(_trades(events)) == 25 * len(symbols), _shares(symbols))
+
+
+def dealers(size: int) -> Day:
+    """Two-sided proposals pile up at one pair of prices, and applications take their offers in turn."""
+    clock, half, lot = _clock("10:00"), size // 2, 10_000
+    bond = Instrument("I0", segment="bonds", par_value=price("1000"), matures_on=22_760)
+    members = Member("MAKER", role="market_maker"), Member("TAKER")
+    timed: list[Command] = [
+        Quote(next(clock), "MAKER", "I0", f"b{n}", str(n), price("99"), lot, price("101"), lot) for n in range(half)
+    ]
+    timed += [Submit(next(clock), "TAKER", "t", "I0", "buy", lot, price("101"), validity="fak") for _ in range(half)]
+    market = Market(load_rulebook("bondspot-2021"), members, (bond,), seed=7)
+    return Day([], timed, lambda events: [int(each.sell_order) for each in _trades(events)] == [*range(half)], market)
+
+
+def _shares(symbols: list[str]) -> Market:
+    listed = tuple(Instrument(symbol, reference_price=_REFERENCE, liquidity_band=6) for symbol in symbols)
+    return Market(load_rulebook("globalconnect-wats"), tuple(map(Member, _MEMBERS)), listed, seed=7)
 
 
 DAYS: Final = {
@@ -132,13 +150,13 @@ DAYS: Final = {
     "A queue of icebergs": icebergs,
     "A cascade of stops": stop_cascade,
     "An instrument for every 50 commands": instruments,
+    "A dealer market's two-sided proposals": dealers,
 }
 
 
 def microseconds_a_command(day: Day) -> float:
-    listed = tuple(Instrument(f"I{n}", reference_price=_REFERENCE, liquidity_band=6) for n in range(day.instruments))
     venue = Venue()
-    venue.apply(SetUp(0, Market(load_rulebook("globalconnect-wats"), tuple(map(Member, _MEMBERS)), listed, seed=7)))
+    venue.apply(SetUp(0, day.market or _shares(["I0"])))
     _fold(venue, [Clock(min(day.before + day.timed, key=lambda command: command.at).at), *day.before])
     with Stopwatch() as watch:
         events = _fold(venue, day.timed)

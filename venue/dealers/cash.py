@@ -39,7 +39,7 @@ class Cash(Dealers):
         for leg, side in enumerate([buy, sell]):
             admit(listing, side, leg)
             proposals.queue(listing, side)
-        listing.ledger.quotes.append((buy.number, sell.number))
+        quotes.tie(listing, buy, sell, replaced)
         self.review(listing)
         return None
 
@@ -90,6 +90,7 @@ class Cash(Dealers):
         if listing.continuous and check_open(listing) is None:
             matching.uncross(listing)
         self.review(listing)
+        quotes.prune(listing)
 
     def on_timer(self, listing: Listing) -> None:
         self.review(listing)

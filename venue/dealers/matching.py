@@ -14,10 +14,12 @@ def within_reach(listing: Listing, incoming: Order) -> Iterator[Order]:
     for level in reversed(ladder.levels):
         if incoming.price is not None and level.rank < ladder.rank(incoming.price):
             return
-        for resting in level.orders():
+        resting = level.first
+        while resting is not None:
             older = not incoming.accepted or resting.accepted < incoming.accepted
             if older and same_dates(incoming, resting) and may_meet(listing, incoming.member, resting.member):
                 yield resting
+            resting = resting.behind
 
 
 def best_for(listing: Listing, incoming: Order) -> Order | None:

@@ -17,38 +17,45 @@ def check(listing: Listing, order: Order) -> Refusal | None:
     return Refusal("no_mid_price") if order.validity == "fak" and _price_in_force(listing) is None else None
 
 
-def execute(listing: Listing, incoming: Order) -> None:
-    """With older proposals, the oldest first. Annex C: no trade is smaller than the minimum, so nor is a remainder."""
+def execute(listing: Listing, application: Order) -> None:
     price = _price_in_force(listing)
-    if price is None or not _accepts(listing, incoming, price):
-        return
-    smallest = minimum(listing, incoming)
-    for resting in _proposals(listing):
-        if listing.ledger.tripped or incoming.remaining < smallest or resting.accepted >= incoming.accepted:
-            break
-        fits = resting.side != incoming.side and _accepts(listing, resting, price)
-        if fits and may_meet(listing, incoming.member, resting.member):
-            conclude(listing, incoming, resting, price, min(incoming.remaining, resting.remaining), "mid_price")
-            _drop_if_small(listing, resting, smallest)
-    if incoming.place == "dark":
-        _drop_if_small(listing, incoming, smallest)
+    if price is not None and _accepts(listing, application, price):
+        _match(listing, application, _willing(listing, price), price)
 
 
 def review(listing: Listing) -> None:
     """Follow the displayed book, and match whatever the mid-price now allows."""
     ledger, rules = listing.ledger, rules_of(listing).mid_price
-    price = None if rules is None or check_open(listing) is not None else _middle(listing, rules)
-    if price != ledger.mid_price:
-        ledger.mid_price, ledger.mid_since = price, listing.floor.now
-    for proposal in _proposals(listing):
-        if proposal.place == "dark":
-            execute(listing, proposal)
+    middle = None if rules is None or check_open(listing) is not None else _middle(listing, rules)
+    if middle != ledger.mid_price:
+        ledger.mid_price, ledger.mid_since = middle, listing.floor.now
+    price = _price_in_force(listing)
+    if price is not None:
+        willing = _willing(listing, price)
+        buys, sells = [each for each in willing if each.is_buy], [each for each in willing if not each.is_buy]
+        for proposal in willing:
+            if proposal.place == "dark":
+                _match(listing, proposal, sells if proposal.is_buy else buys, price)
 
 
 def next_chance(listing: Listing) -> int | None:
     """When time alone could let the proposals trade."""
     start = _in_force_from(listing)
     return start if start is not None and start > listing.floor.now and _proposals(listing) else None
+
+
+def _match(listing: Listing, incoming: Order, willing: list[Order], price: int) -> None:
+    """With older proposals, the oldest first. Annex C: no trade is smaller than the minimum, so nor is a remainder."""
+    smallest = minimum(listing, incoming)
+    for resting in willing:
+        if listing.ledger.tripped or incoming.remaining < smallest or resting.accepted >= incoming.accepted:
+            break
+        fits = resting.place == "dark" and resting.side != incoming.side
+        if fits and may_meet(listing, incoming.member, resting.member):
+            conclude(listing, incoming, resting, price, min(incoming.remaining, resting.remaining), "mid_price")
+            _drop_if_small(listing, resting, smallest)
+    if incoming.place == "dark":
+        _drop_if_small(listing, incoming, smallest)
 
 
 def _in_force_from(listing: Listing) -> int | None:
@@ -79,6 +86,10 @@ def _sum_of_best(ladder: Ladder, count: int) -> int:
 
 def _proposals(listing: Listing) -> list[Order]:
     return sorted([order for order in listing.aside.values() if order.place == "dark"], key=by_acceptance)
+
+
+def _willing(listing: Listing, price: int) -> list[Order]:
+    return [proposal for proposal in _proposals(listing) if _accepts(listing, proposal, price)]
 
 
 def _accepts(listing: Listing, order: Order, price: int) -> bool:

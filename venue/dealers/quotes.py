@@ -24,16 +24,22 @@ def check_side(listing: Listing, side: Order) -> Refusal | None:
     return check_size(listing, side.next_peak(), count(listing, smallest))
 
 
+def tie(listing: Listing, buy: Order, sell: Order, replaced: list[Order]) -> None:
+    partners = listing.ledger.partners
+    for order in replaced:
+        partners.pop(order.number, None)
+    partners[buy.number], partners[sell.number] = sell.id, buy.id
+
+
 def other_side(listing: Listing, order: Order) -> Order | None:
-    for pair in listing.ledger.quotes:
-        if order.number in pair:
-            (other,) = [each for each in listing.orders() if each.number in pair and each is not order]
-            return other
-    return None
+    """Once one side is gone, the other is a one-sided proposal, whatever order has since taken the id."""
+    partners = listing.ledger.partners
+    id = partners.get(order.number)
+    other = None if id is None else listing.floor.accounts[order.member].get(id)
+    return other if other is not None and partners.get(other.number) == order.id else None
 
 
 def prune(listing: Listing) -> None:
-    """Once one side is gone, the other is a one-sided proposal."""
-    if listing.ledger.quotes:
-        numbers = {order.number for order in listing.orders()}
-        listing.ledger.quotes = [pair for pair in listing.ledger.quotes if pair[0] in numbers and pair[1] in numbers]
+    """Forget the orders that are gone. It looks at all the others, so it waits for a change of phase."""
+    numbers = {order.number for order in listing.orders()}
+    listing.ledger.partners = {number: id for number, id in listing.ledger.partners.items() if number in numbers}

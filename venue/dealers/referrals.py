@@ -14,7 +14,7 @@ def refer(listing: Listing, application: Order, to: str, proposal: Order | None,
     until = floor.now + seconds * SECOND_NS
     listing.put(application, "referred")
     floor.set_deadline(application, until)
-    listing.ledger.referrals.append(Referral(application.number, to, None if proposal is None else proposal.accepted))
+    listing.ledger.referrals.append(Referral(application.number, to, None if proposal is None else _version(proposal)))
     floor.events.append(Referred(application.number, to, until, reason, floor.cite(reason)))
 
 
@@ -27,16 +27,13 @@ def answered_by(listing: Listing, command: Answer) -> Order | None:
 
 def proposal_for(listing: Listing, application: Order) -> Order | None:
     """The one that it was made to, if that is still on the market and unchanged."""
-    ranks = [each.proposal for each in listing.ledger.referrals if each.application == application.number]
-    for proposal in (listing.asks if application.is_buy else listing.bids).orders():
-        if proposal.accepted in ranks:
-            return proposal
-    return None
+    (referral,) = [each for each in listing.ledger.referrals if each.application == application.number]
+    return _proposal(listing, referral)
 
 
 def waiting_for(listing: Listing, proposal: Order) -> list[int]:
     """The numbers of the applications made to it, the oldest first."""
-    return [each.application for each in listing.ledger.referrals if each.proposal == proposal.accepted]
+    return [each.application for each in listing.ledger.referrals if each.proposal == _version(proposal)]
 
 
 def prune(listing: Listing) -> None:
@@ -48,6 +45,16 @@ def prune(listing: Listing) -> None:
             continue
         if check_open(listing) is not None:
             listing.expire(application, "suspension")
-        elif referral.proposal is not None and proposal_for(listing, application) is None:
+        elif referral.proposal is not None and _proposal(listing, referral) is None:
             listing.expire(application, "proposal_gone")
     ledger.referrals = [referral for referral in ledger.referrals if referral.application in listing.aside]
+
+
+def _version(proposal: Order) -> tuple[str, int]:
+    return proposal.id, proposal.accepted
+
+
+def _proposal(listing: Listing, referral: Referral) -> Order | None:
+    account = listing.floor.accounts.get(referral.to, {})  # its author may have been removed
+    order = None if referral.proposal is None else account.get(referral.proposal[0])
+    return order if order is not None and order.place == "book" and _version(order) == referral.proposal else None

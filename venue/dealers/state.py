@@ -11,7 +11,8 @@ class Referral(Struct):
 
     application: int  # its number
     to: str
-    proposal: int | None  # its rank in order of acceptance, which a change renews; None in a negotiation
+    # Its id, and its rank in order of acceptance, which a change renews. None in a negotiation.
+    proposal: tuple[str, int] | None
 
 
 class Contract(Struct, omit_defaults=True):
@@ -29,7 +30,7 @@ class Ledger(Struct, omit_defaults=True):
     day: int = -1  # that of `contracts`
     contracts: list[Contract] = []
     referrals: list[Referral] = []
-    quotes: list[tuple[int, int]] = []  # the numbers of each two-sided proposal's buy and sell orders
+    partners: dict[int, str] = {}  # by the number of a two-sided proposal's order, the other's id; either may be gone
     calibration: Calibration | None = None
     tripped: bool = False  # a trade has set off the circuit breaker, which acts before the command is over
     mid_price: int | None = None

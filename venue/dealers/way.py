@@ -42,7 +42,6 @@ class Dealers(Way):
         self.disclose(listing)
         thresholds.break_circuit(listing)
         referrals.prune(listing)
-        quotes.prune(listing)
 
     def submit(self, listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
         if in_use is not None:
