@@ -100,9 +100,9 @@ class Database:
                 self._begin().abort()  # this catches up with a map that has grown
                 self._connected().copy(str(folder), compact=True)
             except lmdb.Error as error:
-                raise JournalError(f"cannot be copied (is the disk full?): {_cause(error)}") from None
+                raise JournalError(f"cannot be copied (is the disk full?): {cause_of(error)}") from None
         (folder / DATA_FILE).chmod((self._folder / DATA_FILE).stat().st_mode & _FILE_MODE | 0o600)
-        _make_lock_file(folder)
+        make_lock_file(folder / LOCK_FILE)
 
     def _admit(self, writable: bool) -> None:
         path = self._folder / DATA_FILE
@@ -121,7 +121,7 @@ class Database:
         locks = self._environment is not None and self._truce is None
         try:
             if not locks:  # in a process that has LMDB's locks, closing the file would release them
-                _make_lock_file(self._folder)
+                make_lock_file(self._folder / LOCK_FILE)
         except OSError as error:
             self._do_without_lock_file(f"{LOCK_FILE} cannot be written ({error.strerror})", writable)
         else:
@@ -133,7 +133,7 @@ class Database:
         except (lmdb.InvalidError, lmdb.VersionMismatchError):  # the data file has passed these same checks
             raise JournalError(f"{LOCK_FILE} is damaged; it mends itself once nothing has the journal open") from None
         except lmdb.Error as error:
-            raise JournalError(f"cannot be opened: {_cause(error)}") from None
+            raise JournalError(f"cannot be opened: {cause_of(error)}") from None
         self._writable = writable
 
     def _do_without_lock_file(self, cause: str, writable: bool) -> None:
@@ -150,7 +150,7 @@ class Database:
         try:
             self._begin(write=True).abort()
         except lmdb.Error as error:
-            raise JournalError(f"cannot be written: {_cause(error)}") from None
+            raise JournalError(f"cannot be written: {cause_of(error)}") from None
 
     def _disconnect(self) -> None:
         for held in (self._environment, self._truce):
@@ -181,12 +181,12 @@ class Database:
                 with self._begin() as transaction:
                     yield transaction
             except lmdb.Error as error:
-                raise Damage(f"{DATA_FILE} cannot be read ({_cause(error)})") from None
+                raise Damage(f"{DATA_FILE} cannot be read ({cause_of(error)})") from None
 
 
 def write_new(folder: Path, appended: list[Entry], replaced: dict[bytes, bytes]) -> None:
     """Make a database that nobody else can see yet."""
-    _make_lock_file(folder)
+    make_lock_file(folder / LOCK_FILE)
     (folder / DATA_FILE).unlink(missing_ok=True)  # from an attempt that failed
     try:
         with lmdb.open(str(folder), lock=False, mode=_FILE_MODE, lib_version=_ENGINE) as environment:
@@ -195,9 +195,9 @@ def write_new(folder: Path, appended: list[Entry], replaced: dict[bytes, bytes])
         raise _not_written(error) from None
 
 
-def _make_lock_file(folder: Path) -> None:
+def make_lock_file(path: Path, mode: int = _FILE_MODE) -> None:
     """LMDB would follow a link here, and would make a sparse file, which on a full disk ends in SIGBUS."""
-    descriptor = os.open(folder / LOCK_FILE, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, _FILE_MODE)
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, mode)
     try:
         if hasattr(os, "posix_fallocate"):
             os.posix_fallocate(descriptor, 0, _LOCK_FILE_BYTES)
@@ -240,9 +240,9 @@ def _write(
 
 
 def _not_written(error: lmdb.Error) -> JournalError:
-    return JournalError(f"cannot be written, so nothing was appended (is the disk full?): {_cause(error)}")
+    return JournalError(f"cannot be written, so nothing was appended (is the disk full?): {cause_of(error)}")
 
 
-def _cause(error: lmdb.Error) -> str:
+def cause_of(error: lmdb.Error) -> str:
     """Without the path or the C function that py-lmdb puts first."""
     return str(error).rpartition(": ")[2]

@@ -44,7 +44,7 @@ MAX_UNSENT_BYTES: Final = 16 << 20
 STALL_NS: Final = 10 * SECOND_NS
 
 _MESSAGES_PER_TURN: Final = 100  # from one peer
-_SHARE_NS: Final = 20 * MILLISECOND_NS  # likewise, for messages that are costly to answer
+_TURN_NS: Final = 20 * MILLISECOND_NS  # shared among the peers that have work, as every answer waits for its end
 _THROTTLE_LIMIT_EXCEEDED: Final = 8
 
 Log = Callable[[str], None]
@@ -128,9 +128,10 @@ class Hub:
             if peer.session is not None:
                 peer.session.outbox.unsent = peer.unsent
                 peer.session.outbox.takes_reports &= not peer.gone
+        share_ns = _TURN_NS // max(sum(peer.has_more for peer in self.peers), 1)
         for peer in self.peers:
             if peer.closed is None:
-                self._serve(peer)
+                self._serve(peer, share_ns)
         self._feed.publish()
         self._commit()
         peers, self.peers = self.peers, [peer for peer in self.peers if peer.closed is None]
@@ -177,10 +178,10 @@ class Hub:
             mailbox.save()
         self._store.commit()
 
-    def _serve(self, peer: Peer) -> None:
+    def _serve(self, peer: Peer, share_ns: int) -> None:
         try:
             if peer.session is not None:
-                self._converse(peer, peer.session)
+                self._converse(peer, peer.session, share_ns)
             elif logon := self.gate.admitted(peer, self._group.venue.market):
                 # What follows it waits a turn, so that the store knows of the session before the journal has any of
                 # its orders. Otherwise a kill between the commits would spare them from cancel on disconnect.
@@ -208,16 +209,18 @@ class Hub:
             mailbox.counters.online = True
             self._log(f"{member} logged on from {peer.address}")
 
-    def _converse(self, peer: Peer, session: Session) -> None:
+    def _converse(self, peer: Peer, session: Session, share_ns: int) -> None:
         session.outbox.catch_up()
-        deadline = self._clock.steady() + _SHARE_NS
+        deadline = self._clock.steady() + share_ns
         for _ in range(_MESSAGES_PER_TURN):
-            if not peer.has_more or session.ended is not None or self._clock.steady() > deadline:
+            if not peer.has_more or session.ended is not None:
                 break
             data = peer.framer.take()
             peer.has_more = data is not None
             if data and (message := parse(data)) is not None:
                 session.receive(message)
+            if self._clock.steady() > deadline:
+                break
         session.tick()
         now = self._clock.steady()
         if peer.unsent < BUSY_BYTES // 2:

@@ -136,7 +136,7 @@ def test_sessions_of_another_format_or_cut_short_are_refused(rig):
     file = rig.path / "fix" / "sessions.mdb"
     with lmdb.open(str(file), subdir=False, lock=False) as environment, environment.begin(write=True) as transaction:
         transaction.put(b"format", b"venue fix sessions format 2")
-    with pytest.raises(JournalError, match=r"format 2, and this release reads .* format 1"):
+    with pytest.raises(JournalError, match="format 2, newer than format 1 that this release reads"):
         rig.start()
     file.write_bytes(file.read_bytes()[:8192])
     with pytest.raises(JournalError, match="cut short"):
