@@ -20,7 +20,7 @@ HOT = {
     "venue/cancellation": "tape",
     "venue/orderbook": "auction calls checks entry matching modifying pegs trading way",
     "journal": "batch packing unpacking wire",
-    "replay": "blotter",
+    "replay": "blotter skimming",
     "cli/files": "fast_lines",
 }
 

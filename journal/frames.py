@@ -146,6 +146,11 @@ def unpack_snapshot(data: bytes) -> Snapshot | None:
     return None if state is None else Snapshot(Link(sequence, head), at, state)
 
 
+def claimed_sequence(start: bytes) -> int:
+    """The record that a stored snapshot says it follows, from its first bytes and not yet checked."""
+    return int.from_bytes(start[_CHECKSUM_SIZE : _CHECKSUM_SIZE + 8], "big")
+
+
 def _hash(header: bytes, body: bytes) -> bytes:
     digest = sha256(header)
     digest.update(body)

@@ -1,9 +1,8 @@
 """A journal's contents, by key: its format, its head, the chain of frames, the snapshots and the index."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from hashlib import sha256
-from heapq import merge
 from itertools import pairwise
 from pathlib import Path
 from typing import Final, TypeVar
@@ -12,7 +11,18 @@ from journal.closing import Closing
 from journal.clues import Clues, Listed, decode_page
 from journal.database import DATA_FILE, Database
 from journal.errors import MISFITS, Damage, JournalError
-from journal.frames import GENESIS, HEADER_SIZE, Frame, Header, Link, Snapshot, read_header, unpack_snapshot, unseal
+from journal.frames import (
+    GENESIS,
+    HEADER_SIZE,
+    Frame,
+    Header,
+    Link,
+    Snapshot,
+    claimed_sequence,
+    read_header,
+    unpack_snapshot,
+    unseal,
+)
 from venue.units import NEVER
 
 T = TypeVar("T")
@@ -175,24 +185,23 @@ class Store(Closing):
     def seek(self, load: Callable[[Snapshot], T], sequence: int | None = None, at: int = NEVER) -> T | None:
         """What `load` makes of the newest sound snapshot that is no later than a record and a time."""
         last = self.head.sequence if sequence is None else min(sequence, self.head.sequence)
-        numbered = (key for key in reversed(self.snapshot_keys()) if self._may_precede(key, last, at))
-        found = self._sound([LATEST_SNAPSHOT]), self._sound(numbered)
-        for key, snapshot in merge(*found, key=lambda pair: pair[1].link, reverse=True):
-            if snapshot.link.sequence <= last and snapshot.at <= at:
+        for key in self._newest_first(last, at):
+            if (snapshot := self.snapshot(key)) and snapshot.link.sequence <= last and snapshot.at <= at:
                 try:
                     return load(snapshot)
                 except MISFITS:
                     self.passed_over.add(key)
         return None
 
-    def _sound(self, keys: Iterable[bytes]) -> Iterator[tuple[bytes, Snapshot]]:
-        return ((key, snapshot) for key in keys if (snapshot := self.snapshot(key)))
-
-    def _may_precede(self, key: bytes, last: int, at: int) -> bool:
-        """Spares reading a snapshot that would be too late."""
-        sequence = sequence_in(key)
-        header = self._unchecked_header(sequence) if sequence is not None and sequence <= last else None
-        return header is not None and header.last_at <= at
+    def _newest_first(self, last: int, at: int) -> Iterator[bytes]:
+        """The snapshots that claim to be early enough. That spares reading the others, which may be large."""
+        claims = [(sequence, key) for key in self.snapshot_keys() if (sequence := sequence_in(key)) is not None]
+        latest = claimed_sequence(self.database.get(LATEST_SNAPSHOT, HEADER_SIZE) or b"")
+        if self._unchecked_header(latest) is None:
+            yield LATEST_SNAPSHOT  # which is missing, or else is to be reported
+        for sequence, key in sorted([*claims, (latest, LATEST_SNAPSHOT)], reverse=True):
+            if sequence <= last and (header := self._unchecked_header(sequence)) and header.last_at <= at:
+                yield key
 
     def _unchecked_header(self, last: int) -> Header | None:
         return read_header(self.database.get(frame_key(last), HEADER_SIZE) or b"")

@@ -1,27 +1,32 @@
 """Reading a journal: its records in order, and the market at any moment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Final
 
-from msgspec import Struct
+from msgspec import Raw, Struct
 from msgspec.structs import astuple
 
 from journal import Damage, Record
 from journal.closing import Closing
 from journal.clues import Clues
 from journal.errors import MISFITS
-from journal.frames import GENESIS, Link, Snapshot
+from journal.frames import GENESIS, Frame, Header, Link, Snapshot
 from journal.store import Store
+from replay import skimming
 from replay.picture import Picture, Status
 from replay.scope import Scope
 from venue import Market
 from venue.calendar import Calendar
 from venue.codec import decoder
-from venue.snapshot import decode_state
+from venue.state import ListingState, VenueState
 from venue.units import NEVER
+
+SKIMS: Final = not skimming.__file__.endswith(".py")  # uncompiled, it is quicker to decode everything
+MAX_SKIMMED: Final = 1_000_000  # records at a time, as their frames may have to stay in memory
 
 
 class Outline(Struct, rename={"at": "now"}):
@@ -33,7 +38,18 @@ class Outline(Struct, rename={"at": "now"}):
     at: int
 
 
+class _ShownListing(ListingState):
+    tape: Raw  # type: ignore[assignment]
+
+
+class _ShownState(VenueState):
+    """The trades that are kept for cancellation are most of a busy day's snapshot, and no picture shows them."""
+
+    listings: list[_ShownListing]  # type: ignore[assignment]
+
+
 _decode_outline: Final = decoder(Outline).decode
+_decode_shown: Final = decoder(_ShownState).decode
 
 
 class Replay(Closing):
@@ -80,11 +96,12 @@ class Replay(Closing):
         return self._advance(*self.checkpoint(at, sequence), Scope(until=at, sequence=sequence))
 
     def _advance(self, picture: Picture, start: Link, scope: Scope) -> Picture:
-        for record in self._read(start, scope, None):
-            try:
-                picture.apply(record)
-            except MISFITS:
-                raise Damage(f"record {record.sequence} does not fit those before it", record.sequence) from None
+        is_far = SKIMS
+        while is_far and start.sequence != scope.sequence:
+            before, start = start, _skim(picture, self._frames(start, scope, None), scope) or start
+            is_far = start.sequence - before.sequence >= MAX_SKIMMED
+        if start.sequence != scope.sequence:
+            _apply(picture, self._read(start, scope, None))
         return picture
 
     def checkpoint(self, at: int = NEVER, sequence: int | None = None) -> tuple[Picture, Link]:
@@ -101,17 +118,50 @@ class Replay(Closing):
         return self.state(at=scope.since - 1), self.search(scope)
 
     def _read(self, start: Link, scope: Scope, clues: Clues | None) -> Iterator[Record]:
-        last = self.store.head.sequence if scope.sequence is None else scope.sequence
-        since, until = scope.since, scope.until
-        for frame in self.store.frames(start) if clues is None else self.store.frames_with(clues, start, until):
+        since, until, last = scope.since, scope.until, NEVER if scope.sequence is None else scope.sequence
+        for frame in self._frames(start, scope, clues):
             header = frame.header
             if header.last_at >= since:
                 records = frame.records()
-                if header.first_at < since or header.last_at > until or header.last > last:
+                if header.first_at < since or _passes_end(header, scope):
                     records = (each for each in records if since <= each.command.at <= until and each.sequence <= last)
                 yield from records
-            if header.last_at > until or (scope.sequence is not None and header.last >= last):
+
+    def _frames(self, start: Link, scope: Scope, clues: Clues | None) -> Iterator[Frame]:
+        for frame in self.store.frames(start) if clues is None else self.store.frames_with(clues, start, scope.until):
+            yield frame
+            if frame.header.last == scope.sequence or _passes_end(frame.header, scope):
                 return
+
+
+def _passes_end(header: Header, scope: Scope) -> bool:
+    return header.last_at > scope.until or (scope.sequence is not None and header.last > scope.sequence)
+
+
+def _skim(picture: Picture, frames: Iterable[Frame], scope: Scope) -> Link | None:
+    """Moves the picture on by whole frames, and says how far. Any that cannot be skimmed are left to be decoded."""
+    skim, end = skimming.Skim(picture.blotter.tickets.values()), None
+    try:
+        for frame in takewhile(lambda frame: not _passes_end(frame.header, scope), frames):
+            skim.read(frame)
+            end = frame.header.link
+            if end.sequence - picture.sequence >= MAX_SKIMMED:
+                break
+        records = skim.records()
+    except MISFITS:
+        return None
+    _apply(picture, records)
+    tickets = picture.blotter.tickets
+    picture.blotter.tickets = {number: ticket for number, ticket in tickets.items() if skim.may_be_open(number)}
+    return end
+
+
+def _apply(picture: Picture, records: Iterable[Record]) -> None:
+    for record in records:
+        try:
+            picture.apply(record)
+        except MISFITS:
+            raise Damage(f"record {record.sequence} does not fit those before it", record.sequence) from None
 
 
 def _bare_picture(snapshot: Snapshot) -> tuple[Picture, Link]:
@@ -123,6 +173,6 @@ def _bare_picture(snapshot: Snapshot) -> tuple[Picture, Link]:
 
 
 def _picture(snapshot: Snapshot) -> tuple[Picture, Link]:
-    picture = Picture(decode_state(snapshot.state))
+    picture = Picture(_decode_shown(snapshot.state))
     snapshot.confirm(picture.sequence, picture.at)
     return picture, snapshot.link
