@@ -18,7 +18,10 @@ def request(directory: Directory, command: RequestCancellation) -> Refusal | Non
     rules = floor.market.rulebook.cancellation
     if rules is None:
         return Refusal("cancellation_not_offered")
-    order = grounds.find(directory.listings, command)
+    listings = directory.select(command.instrument)
+    if not listings:
+        return Refusal("unknown_instrument")
+    order = grounds.find(listings, command)
     if order is None:
         return Refusal("no_recent_trade", None, floor.minutes_ago(rules.request_minutes))
     pending = order.listing.tape.request

@@ -85,6 +85,7 @@ class RequestCancellation(CommandBase, frozen=True, tag="request_cancellation"):
     member: Name
     order: Name  # the erroneous order
     reason: Text = ""
+    instrument: Name | None = None  # GlobalConnect Appendix 3 names it; left out, every instrument is searched
 
 
 class WithdrawCancellation(CommandBase, frozen=True, tag="withdraw_cancellation"):
