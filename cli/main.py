@@ -13,7 +13,6 @@ import typer
 
 from cli.errors import InputError
 from cli.groups import Group
-from cli.terminal import say, warn
 
 # Each panel of --help has its commands, by the module whose functions they are. Only the one asked for is loaded.
 _PANELS: Final = {
@@ -45,7 +44,7 @@ _PANELS: Final = {
         "views.trading": "log",
         "reruns.compare": "diff",
         "reruns.extract": "extract",
-        "custody": "dump",
+        "dump": "dump",
         "simulate": "simulate",
         "convert": "convert",
     },
@@ -58,6 +57,7 @@ def _show_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
+        from cli.terminal import say
         from venue import machine
 
         build = "uncompiled" if machine.__file__.endswith(".py") else "compiled with mypyc"
@@ -74,6 +74,8 @@ def _program(
 
 
 def _guarded(command: Callable[..., Any]) -> Callable[..., None]:
+    from cli.terminal import warn  # which loads the engine, so not before `main` has stopped the collector
+
     @wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
@@ -115,12 +117,16 @@ def program(asked: str | None = None) -> typer.Typer:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    gc.disable()
     app = program(sys.argv[1] if sys.argv[1:] else None)
     gc.freeze()  # what has been loaded stays, so no collection need look at it
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    gc.enable()
     try:
         app(prog_name="venue")
     except SystemExit as ending:
         # Help is printed outside `_guarded`, and typer and rich both make a closed pipe status 1.
         if not ("--help" in sys.argv and isinstance(ending.__context__, BrokenPipeError)):
             raise
+    finally:
+        gc.freeze()  # the system takes the memory back sooner than a last collection would
