@@ -5,7 +5,9 @@ from typing import Final, Literal, NamedTuple, get_args
 
 from msgspec import Struct
 
+from replay.capacity import capacity_of, is_own
 from replay.projections.rows import Row
+from venue import Instrument, Market
 from venue.commands import Origin
 from venue.terms import Side
 from venue.units import SECOND_NS, divide_half_up, price_text
@@ -27,18 +29,14 @@ class Account(Struct, eq=False, gc=False):
         return self.member if self.client is None else f"{self.member}'s client {self.client}"
 
 
-class Accounts(dict[str | tuple[str, str | None, bool], Account]):
-    """A member's code alone is the key of its orders with no origin."""
-
-    def __missing__(self, key: str | tuple[str, str | None, bool]) -> Account:
-        account = self[key] = self[key, None, False] if isinstance(key, str) else Account(*key)
+class Accounts(dict[tuple[str, str | None, bool], Account]):
+    def __missing__(self, key: tuple[str, str | None, bool]) -> Account:
+        account = self[key] = Account(*key)
         return account
 
-    def of(self, member: str, origin: Origin | None) -> Account:
-        if origin is None:
-            return self[member]
-        own = origin.capacity in ("own", "market_maker")
-        return self[member, None if own else origin.client, own]
+    def of(self, member: str, origin: Origin | None, market: Market, terms: Instrument) -> Account:
+        own = is_own(capacity_of(origin, market, terms))
+        return self[member, None if own or origin is None else origin.client, own]
 
 
 class Order(Struct, gc=False):

@@ -10,6 +10,7 @@ from replay.alerts.leads import Account, Accounts, AlertRow, Lead, Order
 from replay.alerts.spoofing import Spoofing
 from replay.alerts.thresholds import Thresholds
 from replay.alerts.wash import Washing
+from replay.blotter import Ticket
 from replay.picture import Picture, Status
 from replay.reader import Replay
 from replay.scope import EVERYTHING, Scope
@@ -87,7 +88,7 @@ class Watch:
         self._accounts = Accounts()
         self._orders = {
             number: Order(
-                number, self._accounts.of(ticket.member, ticket.origin), ticket.instrument, ticket.side,
+                number, self._account(ticket), ticket.instrument, ticket.side,
                 ticket.remaining, shown=ticket.shown, price=ticket.book_price,
             )
             for number, ticket in picture.blotter.tickets.items()
@@ -97,7 +98,6 @@ class Watch:
 
     def leads(self, records: Iterable[Record]) -> Iterator[Lead]:
         orders, detectors, leads, only = self._orders, self._detectors, self._leads, self._instrument
-        accounts = self._accounts
         for record in records:
             sequence, command = record.sequence, record.command
             at = command.at
@@ -110,8 +110,7 @@ class Watch:
                     terms = command if type(command) is Submit else submitted(command)[event.leg]
                     symbol, number = terms.instrument, event.number
                     if only is None or symbol == only:
-                        origin = terms.origin
-                        account = accounts[terms.member] if origin is None else accounts.of(terms.member, origin)
+                        account = self._account(terms)
                         orders[number] = Order(number, account, symbol, terms.side, terms.quantity, sequence, at)
                         spoofing = detectors[symbol].spoofing
                         spoofing.orders += 1
@@ -154,7 +153,7 @@ class Watch:
     def _fill(self, trade: Traded, side: Side, number: int, member: str) -> Order:
         order = self._orders.get(number)
         if order is None:  # it never stood open
-            return Order(number, self._accounts[member], trade.instrument, side, 0)
+            return Order(number, self._accounts[member, None, False], trade.instrument, side, 0)
         order.remaining -= trade.quantity
         order.shown = order.shown - trade.quantity if order.shown > trade.quantity else 0
         if not order.remaining:
@@ -182,6 +181,10 @@ class Watch:
         if shown > 0 and spoofing.withdrawn(sequence, at, order, shown) and spoofing not in self._due:
             self._due[spoofing] = due = spoofing.judge(at)
             self._next_due = min(self._next_due, due)
+
+    def _account(self, order: Submit | Ticket) -> Account:
+        terms = self._picture.instruments[order.instrument].terms
+        return self._accounts.of(order.member, order.origin, self._picture.market, terms)
 
     def _judge(self, now: int) -> None:
         for spoofing in [each for each, due in self._due.items() if due < now]:

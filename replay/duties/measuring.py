@@ -5,6 +5,7 @@ from typing import Final
 
 from journal import Record
 from replay.blotter import Ticket
+from replay.capacity import capacity_of, is_own
 from replay.duties.conditions import NOTICE_CLUES, NOTICES, Conditions
 from replay.duties.meter import DutyRow, Meter
 from replay.duties.obligations import obligations
@@ -119,7 +120,8 @@ class _Measuring:
             self._refresh(symbol, self._posts[symbol][member], at)
 
     def _may_count(self, symbol: str, member: str, origin: Origin | None) -> bool:
-        return (origin is None or origin.capacity in ("own", "market_maker")) and self._scope.covers(symbol, member)
+        capacity = capacity_of(origin, self._picture.market, self._picture.instruments[symbol].terms)
+        return is_own(capacity) and self._scope.covers(symbol, member)
 
     def _post(self, symbol: str, member: str) -> _Post:
         posts = self._posts.setdefault(symbol, {})

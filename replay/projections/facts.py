@@ -4,9 +4,9 @@ No column is named by a word that SQL reserves, as `at` and `order` are.
 """
 
 from collections.abc import Iterator
-from typing import Final
 
 from replay.blotter import Ticket
+from replay.capacity import capacity_of
 from replay.picture import Picture
 from replay.projections.cancellations import Cancellations
 from replay.projections.fields import event_fields, tag
@@ -16,11 +16,10 @@ from replay.projections.values import Values
 from replay.reader import Replay
 from replay.scope import Scope
 from replay.text import json_line
-from venue.commands import Command, Origin, submitted
+from venue import Instrument, Market
+from venue.commands import Command, submitted
 from venue.events import Accepted, Event, Rejected, Traded
 from venue.units import Amount, Time
-
-_NO_ORIGIN: Final = Origin()
 
 
 class OrderFact(Row):
@@ -88,7 +87,11 @@ class TradeFact(Row):
 
 
 def order_facts(journal: Replay, scope: Scope) -> Iterator[OrderFact]:
-    return order_rows(journal, scope, OrderFact, _order_fact)
+    market = journal.market
+    listed = {each.symbol: each for each in market.instruments}
+    return order_rows(
+        journal, scope, OrderFact, lambda fate: _order_fact(fate, market, listed.get(fate.ticket.instrument))
+    )
 
 
 def event_facts(journal: Replay, scope: Scope) -> Iterator[EventFact | TradeFact]:
@@ -127,10 +130,11 @@ def _ticket(tickets: dict[int, Ticket], command: Command, event: Event) -> Ticke
     return tickets.get(number)
 
 
-def _order_fact(fate: Fate) -> OrderFact:
-    ticket, (kind, validity, stop_price), origin = fate.ticket, fate.submitted, fate.ticket.origin or _NO_ORIGIN
+def _order_fact(fate: Fate, market: Market, terms: Instrument | None) -> OrderFact:
+    ticket, (kind, validity, stop_price) = fate.ticket, fate.submitted
+    capacity = capacity_of(ticket.origin, market, terms)
     return OrderFact(
-        ticket.number, fate.at, ticket.member, ticket.id, origin.client, origin.capacity, ticket.instrument,
+        ticket.number, fate.at, ticket.member, ticket.id, _client(ticket), capacity, ticket.instrument,
         ticket.side, kind, validity, ticket.quantity, ticket.price, ticket.stop_price or stop_price, ticket.peak,
         fate.filled, ticket.remaining, fate.status, fate.reason, fate.rule,
     )  # fmt: skip
@@ -164,4 +168,4 @@ def _trade_fact(
 
 
 def _client(ticket: Ticket) -> str | None:
-    return (ticket.origin or _NO_ORIGIN).client
+    return ticket.origin.client if ticket.origin else None

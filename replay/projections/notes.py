@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from replay.blotter import Ticket
+from replay.capacity import capacity_of
 from replay.picture import Picture
 from replay.projections.cancellations import Cancellations
 from replay.projections.rows import Decimal, Row, decimal
 from replay.projections.values import Values
 from replay.reader import Replay
 from replay.scope import Scope
-from venue.commands import Origin
 from venue.events import Traded
 from venue.units import CENT, date_of, divide_half_up
 
@@ -80,7 +80,7 @@ def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str, value: i
         picture.market.rulebook,
         picture.instruments[trade.instrument].terms,
     )
-    day, origin = calendar.day_at(picture.at), ticket.origin or Origin()
+    day = calendar.day_at(picture.at)
     worth, days = trade.worth, rulebook.segments[instrument.segment].settlement_days
     known = worth is None or worth.complete
     settles_on = trade.settles_on or calendar.trading_day_after(day, rulebook.settlement_days if days is None else days)
@@ -97,8 +97,8 @@ def _note(picture: Picture, trade: Traded, ticket: Ticket, status: str, value: i
         order=ticket.id,
         order_number=ticket.number,
         order_date=date_of(ticket.entry_day).isoformat(),
-        capacity=origin.capacity,
-        client=origin.client,
+        capacity=capacity_of(ticket.origin, picture.market, instrument),
+        client=ticket.origin.client if ticket.origin else None,
         amount=_amount(value),
         currency=instrument.currency or rulebook.currency,
         settlement_date=date_of(settles_on).isoformat(),

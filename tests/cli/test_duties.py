@@ -33,7 +33,7 @@ def minutes(row, name="presence"):
     return float(row[f"{name}_seconds"]) / 60
 
 
-def quote(time, bid, offer, quantity, more=""):
+def quote(time, bid, offer, quantity, more="capacity=market_maker"):
     return f"{time} buy m1 {quantity} @{bid} {more}\n{time} sell m2 {quantity} @{offer} {more}\n"
 
 
@@ -77,8 +77,9 @@ def test_the_spread_and_the_size_of_exhibit_11(day, terms, bid, offer, quantity,
 
 
 def test_the_size_must_stand_within_the_spread_and_a_fill_takes_from_it(day):
-    lines = quote("08:30", 100, 101, 60) + "08:30 buy m3 50 @99\n08:30 sell m4 40 @104\n"
-    row = duty(day(lines + "10:00 modify m4 price=101.9\n11:00 buy a1 2 @101\n12:00 sell m5 10 @101.5" + TO_THE_END))
+    lines = quote("08:30", 100, 101, 60) + "08:30 buy m3 50 @99 capacity=own\n08:30 sell m4 40 @104 capacity=own\n"
+    lines += "10:00 modify m4 price=101.9\n11:00 buy a1 2 @101\n12:00 sell m5 10 @101.5 capacity=own"
+    row = duty(day(lines + TO_THE_END))
     # From 10:00 the spread is 2.9 on 99. From 11:00 to 12:00 the offers are worth 58 x 101 + 40 x 101.9 = 9,934.
     assert (minutes(row), row["spread_percent"], row["size_percent"]) == (60 + 305, "100.00", "87.75")
 

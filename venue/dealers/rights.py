@@ -40,7 +40,9 @@ def check_right(listing: Listing, order: Order) -> Refusal | None:
         return Refusal("combination_not_allowed" if known else "type_not_offered")
     if not has_right(listing, order.member, right):
         return Refusal("not_entitled")
-    return Refusal("own_account_only") if order.origin is not None and order.origin.client is not None else None
+    origin = order.origin
+    for_another = origin is not None and (origin.client is not None or origin.capacity == "matched_principal")
+    return Refusal("own_account_only") if for_another else None
 
 
 def may_meet(listing: Listing, one: str, other: str) -> bool:

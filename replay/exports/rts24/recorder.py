@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from journal import Record
 from journal.clues import Clues
 from replay.blotter import Ticket
+from replay.capacity import capacity_of
 from replay.exports.rts24.entries import (
     PLACES_PER_RECORD,
     AuctionEntry,
@@ -149,8 +150,11 @@ class _Recorder:
         origin, makers_segment = order.origin or _NO_ORIGIN, self._makers_segment(order)
         # GPW Division V § 8(7), § 16: all of this market maker's own orders are its quotations.
         is_quotation = makers_segment is not None and makers_segment.market_making is not None
-        if is_quotation:
-            origin = replace(origin, capacity="market_maker")
+        status = picture.instruments.get(order.instrument)
+        terms = None if status is None else status.terms
+        capacity = "market_maker" if is_quotation else capacity_of(origin, picture.market, terms)
+        if capacity != origin.capacity:
+            origin = replace(origin, capacity=capacity)
         sender = Sender(order.member, member and member[0], origin, member is not None)
         life = Life(
             ticket, sender, _terms(ticket, picture.calendar.day_at(order.at)), order.at, order.min_quantity,
