@@ -1,6 +1,7 @@
 """Runs the program on one day of the main workload at each of several sizes: its time, memory and bytes on disk.
 
-Run it with `make bench BENCH=size`. It needs Linux, and for 10 million commands about 5 GB of memory and of disk.
+Run it with `make bench BENCH=size`. It needs Linux, and for 10 million commands about 5 GB of memory and 25 GB of disk.
+The exports take most of its time and its disk; `ARGS=--exports` leaves them out.
 """
 
 import os
@@ -17,7 +18,8 @@ from measure import require_compiled, size_of
 from on_venue import member_of, write_files
 from workload import CANCEL, LIMIT, Step, Workload
 
-_EXPORTS: Final = dict.fromkeys(["rts24", "tape", "bulletin", "ratios"], "out.csv") | {"notes": "out", "parquet": "out"}
+# Each export by its kind, and by the ending that picks its format. One with no ending is a folder.
+_EXPORTS: Final = ["rts24.csv", "rts24.xml", "tape.csv", "tape.jsonl", "bulletin.csv", "ratios.csv", "notes", "parquet"]
 _TIMES: Final = ("09:30", "10:31:07", "11:58", "13:13:13", "14:45:30", "16:20", "16:59:59")
 
 
@@ -56,25 +58,25 @@ def report(commands: int, folder: Path, exports: list[str]) -> None:
 
     def show(name: str, cost: Cost) -> None:
         rate = cost.cpu_seconds / commands * 1e6
-        print(f"  {name:<16}{rate:>8.2f} CPU microseconds a command{cost.private_bytes / 1e6:>7,.0f} MB", flush=True)
+        print(f"  {name:<20}{rate:>8.2f} CPU microseconds a command{cost.private_bytes / 1e6:>7,.0f} MB", flush=True)
 
     print(f"{commands:,} commands")
     show("run", cost_of("run", journal, file, "--market", market, "--close"))
     show("verify", cost_of("verify", journal))
-    print(f"  {'journal':<16}{size_of(journal) / commands:>8.1f} bytes a command")
+    print(f"  {'journal':<20}{size_of(journal) / commands:>8.1f} bytes a command")
     books = [cost_of("book", journal, "ACME", "--at", at) for at in _TIMES]
     histories = [cost_of("history", journal, member_of(order), order) for order in orders]
     for name, costs in (("book --at", books), ("history", histories)):
-        print(f"  {name:<16}{max(cost.wall_seconds for cost in costs):>8.2f} seconds, the longest of {len(costs)}")
-    for kind in exports:
-        show(f"export {kind}", cost_of("export", journal, kind, folder / kind / _EXPORTS[kind]))
-        shutil.rmtree(folder / kind)
+        print(f"  {name:<20}{max(cost.wall_seconds for cost in costs):>8.2f} seconds, the longest of {len(costs)}")
+    for name in exports:
+        show(f"export {name}", cost_of("export", journal, Path(name).stem, folder / "exports" / name))
+        shutil.rmtree(folder / "exports")
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--commands", type=int, nargs="+", default=[1_000_000, 10_000_000])
-    parser.add_argument("--exports", nargs="*", choices=list(_EXPORTS), default=list(_EXPORTS))
+    parser.add_argument("--exports", nargs="*", choices=_EXPORTS, default=_EXPORTS, help="with no names, none")
     parser.add_argument("--folder", type=Path, default=Path(), help="where the files are written; by default, here")
     options = parser.parse_args()
     require_compiled()

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import Any, Final
 
 from msgspec import msgpack
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from journal.frames import Frame, Record
 from journal.wire import Cursor, Memo, Token, array_header
@@ -46,6 +46,7 @@ _symbols: Final = Memo(_decode_text)
 _kinds: Final = Memo(lambda tag: _KINDS.get(_decode_text(tag), _OTHER))
 
 
+@mypyc_attr(acyclic=True)
 class _Place:
     """Where a record's command and its events start."""
 
@@ -59,17 +60,29 @@ class _Place:
         return Record(self.sequence, decode_command(_value_at(self.commands, self.command_start)), events[0])
 
 
+@mypyc_attr(acyclic=True)
 class _Trail:
-    """What is left of an order, and the records that name it."""
+    """What is left of an order, and the records that name it. Most orders never need the list."""
 
-    def __init__(self, remaining: i64, places: list[_Place]) -> None:
+    def __init__(self, remaining: i64, latest: _Place | None) -> None:
         self.remaining = remaining
-        self.places = places
+        self._latest = latest
+        self._earlier: list[_Place] | None = None
+
+    def reach(self, place: _Place) -> None:
+        latest, self._latest = self._latest, place
+        if latest is not None and latest is not place:
+            if self._earlier is None:
+                self._earlier = []
+            self._earlier.append(latest)
+
+    def places(self) -> list[_Place]:
+        return [] if self._latest is None else [*(self._earlier or ()), self._latest]
 
 
 class Skim:
     def __init__(self, tickets: Iterable[Ticket]) -> None:
-        self._trails = {ticket.number: _Trail(ticket.remaining, []) for ticket in tickets}
+        self._trails = {ticket.number: _Trail(ticket.remaining, None) for ticket in tickets}
         self._wanted: list[_Place] = []
         self._last_prices: dict[str, _Place] = {}  # by instrument, since an event that may have cleared them
         self._last: _Place | None = None
@@ -96,7 +109,7 @@ class Skim:
     def records(self) -> list[Record]:
         """The wanted ones, in order, and the last."""
         places = [*self._wanted, *self._last_prices.values()]
-        places += [place for trail in self._trails.values() for place in trail.places]
+        places += [place for trail in self._trails.values() for place in trail.places()]
         places += [] if self._last is None else [self._last]
         by_sequence = {place.sequence: place for place in places}
         return [by_sequence[sequence].record() for sequence in sorted(by_sequence)]
@@ -105,7 +118,7 @@ class Skim:
         fields = cursor.array_length() - 1
         kind: i64 = _known(cursor, _kinds)
         if kind == _ACCEPTED:
-            self._trails[_whole(cursor)] = _Trail(quantity, [place])
+            self._trails[_whole(cursor)] = _Trail(quantity, place)
             fields -= 1
         elif kind == _ENDED:
             self._trails.pop(_whole(cursor), None)
@@ -145,16 +158,18 @@ class Skim:
             cursor.skip(1)
 
     def _fill(self, number: int, quantity: i64, place: _Place) -> None:
-        trail = self._named(number, place)
+        trail = self._trails.get(number)
         if trail is not None:
             trail.remaining -= quantity
-            if not trail.remaining:
+            if trail.remaining:
+                trail.reach(place)
+            else:
                 del self._trails[number]
 
     def _named(self, number: int, place: _Place) -> _Trail | None:
         trail = self._trails.get(number)
-        if trail is not None and not (trail.places and trail.places[-1] is place):
-            trail.places.append(place)
+        if trail is not None:
+            trail.reach(place)
         return trail
 
 
