@@ -11,6 +11,7 @@ from cli.errors import InputError
 from cli.options import DaskOption, FormatOption, JobsOption, JournalPath, about
 from cli.output import Format, print_rows
 from cli.terminal import counted, progress, say, warn
+from journal import JournalError
 from replay import Divergence, Verified
 from replay import verify as verify_journal
 from replay.copies import backup as backup_journal
@@ -60,13 +61,27 @@ def rebuild(path: JournalPath) -> None:
 
 def backup(path: JournalPath, target: Annotated[Path, Argument(metavar="COPY", help="A new folder.")]) -> None:
     """Copy a journal, even one in use, and verify the copy."""
+    from gateway.fix.copies import copy_folder
     from gateway.fix.store import FOLDER
 
+    faults: list[OSError | JournalError] = []
+
+    def copy_live_venue(copy: Path) -> None:
+        try:
+            copy_folder(path, copy)
+        except (OSError, JournalError) as fault:  # no reason to go without a copy of the record
+            faults.append(fault)
+
+    was_served = (path / FOLDER).is_dir()
     with about(path), progress("Verifying the copy") as update:
-        verified = backup_journal(path, target, update)
+        verified = backup_journal(path, target, update, copy_live_venue if was_served else None)
     say(f"Copied {path} to {target}.", *describe(verified, target))
-    if (path / FOLDER).is_dir():
-        warn(f"{path / FOLDER} was not copied: it holds the members' passwords and sessions, and no part of the record")
+    if faults:
+        why = getattr(faults[0], "strerror", faults[0])
+        warn(f"{path}: the members' passwords and sessions in {FOLDER}/ were not copied: {why}")
+        raise Exit(0 if isinstance(faults[0], PermissionError) else 1)  # they are for the venue's owner alone
+    if was_served:
+        say(f"{target / FOLDER} holds the members' passwords and sessions. Leave it out of a copy for anybody else.")
 
 
 def describe(verified: Verified, path: Path) -> list[str]:

@@ -69,7 +69,7 @@ def serve(
 
     from gateway.fix.clock import Clock
     from gateway.fix.hub import open_hub
-    from gateway.fix.passwords import has_password
+    from gateway.fix.passwords import has_password, password_fault
     from gateway.fix.server import Server
     from gateway.fix.terms import Terms
 
@@ -81,6 +81,9 @@ def serve(
         start, zone = _start(journal, clock), zone_of(journal.market)
         if not any(has_password(path, member.code) for member in journal.market.members):
             warn(f"no member can log on until it has a password: {command_line('password', path, 'MEMBER')}")
+        for code in (member.code for member in journal.market.members):
+            if fault := password_fault(path, code):
+                warn(f"{code} cannot log on, as its password {fault}: {command_line('password', path, code)}")
     with about(path), _listener(host, port) as listener, open_hub(path, terms, Clock(start), _log) as hub:
         address, port = listener.getsockname()[:2]
         if tls is None and not address.startswith(("127.", "::1")):

@@ -1,6 +1,6 @@
 """Copies of a journal: a verified backup, and the commands that make it again."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 
 from journal import Damage, JournalError
@@ -14,11 +14,18 @@ from replay.verify import Verified, verify
 from venue.commands import Clock, Command, Timer
 
 
-def backup(source: Path, target: Path, progress: Progress = no_progress) -> Verified:
-    """Copy a journal as of its last commit, beside a writer if need be. `target` appears only once it verifies."""
+def backup(
+    source: Path, target: Path, progress: Progress = no_progress, first: Callable[[Path], None] | None = None
+) -> Verified:
+    """Copy a journal as of its last commit, beside a writer if need be. `target` appears only once it verifies.
+
+    `first` is given the new folder before the journal is copied into it, for what must be no newer than the journal.
+    """
     with Store(source) as store:
         try:
             with NewFolder(target, leftovers=[LOCK_FILE]) as copy:
+                if first is not None:
+                    first(copy.staging)
                 store.database.copy_to(copy.staging)
                 verified = verify(copy.staging, store.head.hash.hex(), progress)
                 copy.publish(last=DATA_FILE)

@@ -5,23 +5,24 @@ from collections.abc import Callable
 from typing import Final
 
 from gateway.fix import requests, tags
+from gateway.fix.cancels import Answer, MassCancel
 from gateway.fix.clock import Clock
 from gateway.fix.feed import Feed
 from gateway.fix.message import Fields, Message
 from gateway.fix.orders import Order
+from gateway.fix.repeats import Repeats, ids_of, may_repeat
 from gateway.fix.reports import ORDER_REJECT_REASONS, OTHER, Reporter, cancel_reject, execution_report, quote_reject
 from gateway.fix.requests import Unfit, name
 from gateway.fix.session import Session
 from gateway.fix.wire import optional, plain, time_text
 from journal import Record
 from venue.commands import Cancel, Command, Modify
-from venue.events import Cancelled
 from venue.units import MAX_NAME_LENGTH
 
 Enter = Callable[[Command], Record]
+CancelAll = Callable[[MassCancel], None]
 
 _UNSUPPORTED_MESSAGE_TYPE: Final = 3
-_CHANGES: Final = frozenset("DFGqsS")  # the types that must not be acted on twice
 _ONE_INSTRUMENT: Final = "1"
 _ALL_ORDERS: Final = "7"
 _ALL_QUOTES: Final = "4"
@@ -29,10 +30,13 @@ _REFUSALS_REMEMBERED: Final = 1_000
 
 
 class Desk:
-    def __init__(self, reporter: Reporter, feed: Feed, clock: Clock, now: Callable[[], int], enter: Enter) -> None:
+    def __init__(
+        self, reporter: Reporter, feed: Feed, clock: Clock, now: Callable[[], int], enter: Enter, cancel_all: CancelAll
+    ) -> None:
         """`enter` journals a command and sends its reports. `now` is the time to put on one."""
         self._orders, self._instruments, self._picture = reporter.orders, reporter.instruments, reporter.picture
-        self._clock, self._now, self._enter = clock, now, enter
+        self._clock, self._now, self._enter, self._cancel_all = clock, now, enter, cancel_all
+        self._repeats = Repeats(self._orders, self._picture, clock)
         self._last_id = 0
         self._arrivals: dict[str, int] = {}  # by member, the journal's last record when it logged on
         self._refused: dict[str, deque[str]] = {}  # by member, ids since then that no record holds
@@ -61,30 +65,23 @@ class Desk:
         else:
             handler(session, message)
 
-    def cancel_on_disconnect(self, member: str, at: int) -> None:
-        for order in self._open_orders(member):
-            if order.leaves:
-                self._enter(Cancel(at, member, order.id, cause="disconnection"))
-
     def answer_repeat(self, session: Session, message: Message) -> bool:
-        """Whether the journal has this request. A kill between the two commits leaves only its id to tell by."""
-        may_repeat = message.get(tags.POSS_DUP_FLAG) == "Y" or message.get(tags.POSS_RESEND) == "Y"
-        if not may_repeat or message.type not in _CHANGES:
+        """Whether this request has been acted on. A kill between the two commits leaves only its id to tell by."""
+        if not may_repeat(message):
+            session.counters.uncounted_after = None  # whatever came before it has been sent again by now
             return False
-        tag = tags.QUOTE_ID if message.type == "S" else tags.CL_ORD_ID
-        try:
-            ids = [name(part, tag) for part in message.entries(tags.NO_SIDES) or [message]]
-        except Unfit:
-            return False
-        uses = [use for id in ids if (use := self._orders.use(session.member, id)) is not None]
+        uses = self._repeats.earlier_uses(session, message)
         for use in uses:
             # A member that has been away may have lost the answer, by resetting its numbers.
             is_lost = use.sequence <= self._arrivals[session.member] and message.type != "q"
             if is_lost and use.number is not None and (order := self._orders.numbered(use.number)) is not None:
                 session.outbox.report("8", execution_report(order, "0", "I", self._now()))
         if uses and message.type == "q":
-            self._report_mass_cancel(session, message, message[tags.MASS_CANCEL_REQUEST_TYPE], "")
-        return bool(uses) or (message.get(tags.POSS_RESEND) == "Y" and ids[0] in self._refused[session.member])
+            session.outbox.report("r", self._mass_cancel_report(message, message[tags.MASS_CANCEL_REQUEST_TYPE]))
+        elif uses and message.type == "Z":
+            session.outbox.report("AI", f"{_quote_cancel_report(message)}297={message[tags.QUOTE_CANCEL_TYPE]}\x01")
+        is_resent = message.get(tags.POSS_RESEND) == "Y" and message.type in ("D", "s")
+        return bool(uses) or (is_resent and any(id in self._refused[session.member] for id in ids_of(message)))
 
     def _submit(self, session: Session, message: Message) -> None:
         try:
@@ -157,19 +154,20 @@ class Desk:
             side, request = requests.side(message), name(message, tags.CL_ORD_ID)
         except Unfit as unfit:
             code = {"not_offered": 0, "unknown_instrument": 1}.get(unfit.reason, OTHER)
-            self._report_mass_cancel(session, message, "0", f"532={code}\x0158={plain(str(unfit))}\x01")
+            why = f"532={code}\x0158={plain(str(unfit))}\x01"
+            session.outbox.report("r", self._mass_cancel_report(message, "0") + why)
             return
         chosen = [
-            order
-            for order in self._open_orders(session.member)
+            order.number
+            for order in self._orders.of_member(session.member)
             if symbol in (None, tickets[order.number].instrument) and side in (None, tickets[order.number].side)
         ]
-        self._report_mass_cancel(session, message, scope, f"533={self._cancel(chosen, request)}\x01")
+        self._cancel(session, message, chosen, request, Answer("r", self._mass_cancel_report(message, scope), scope))
 
-    def _report_mass_cancel(self, session: Session, message: Message, response: str, details: str) -> None:
+    def _mass_cancel_report(self, message: Message, response: str) -> str:
         id, scope = self._new_id(), message[tags.MASS_CANCEL_REQUEST_TYPE]
         about = f"11={message[tags.CL_ORD_ID]}\x0137={id}\x011369={id}\x01530={scope}\x01531={response}\x01"
-        session.outbox.report("r", f"{about}60={time_text(self._now())}\x01{details}")
+        return f"{about}60={time_text(self._now())}\x01"
 
     def _quote(self, session: Session, message: Message) -> None:
         try:
@@ -192,19 +190,13 @@ class Desk:
             session.outbox.report("AI", quote_reject(request, _echo(message), unfit.reason, str(unfit)))
             return
         legs = [self._orders.named(session.member, id) for symbol in symbols for id in requests.quote_ids(symbol)]
-        status = scope if self._cancel([leg for leg in legs if leg is not None], None) else "9"  # or none was found
-        session.outbox.report("AI", f"117={request}\x01{_echo(parts[0])}297={status}\x01")
+        chosen = [leg.number for leg in legs if leg is not None]
+        self._cancel(session, message, chosen, None, Answer("AI", _quote_cancel_report(message), scope))
 
-    def _cancel(self, orders: list[Order], request: str | None) -> int:
-        count = 0
-        for order in orders:
-            if order.leaves:  # to cancel one order may end another
-                record = self._enter(Cancel(self._now(), order.member, order.id, None, None, request, "mass_cancel"))
-                count += any(type(event) is Cancelled for event in record.events)
-        return count
-
-    def _open_orders(self, member: str) -> list[Order]:
-        return [order for order in self._orders.open.values() if order.member == member]
+    def _cancel(self, session: Session, message: Message, chosen: list[int], id: str | None, answer: Answer) -> None:
+        for each in ids_of(message):  # as it may leave no record
+            self._orders.note_use(session.member, each, None)
+        self._cancel_all(MassCancel(session.member, "mass_cancel", self._picture.sequence, chosen, id, answer))
 
     def _order_named(self, member: str, message: Message, tag: int) -> Order | None:
         """The member's own, by OrderID if that is a number, and else by the ClOrdID in `tag`."""
@@ -255,6 +247,11 @@ class Desk:
 
 def _echo(fields: Fields) -> str:
     return f"55={fields.get(tags.SYMBOL) or '[N/A]'}\x01"
+
+
+def _quote_cancel_report(message: Message) -> str:
+    first, *_ = message.entries(tags.NO_QUOTE_ENTRIES) or [message]
+    return f"117={message.get(tags.QUOTE_ID) or 'NONE'}\x01{_echo(first)}"
 
 
 def _is_plain_name(text: str) -> bool:

@@ -21,6 +21,13 @@ def require_on_chain(journal: Replay, position: Link) -> None:
         raise misfit()
 
 
+def records_after(journal: Replay, sequence: int) -> Iterator[Record]:
+    entry = journal.store.database.first_from(frame_key(sequence + 1), HEADER_SIZE)
+    if entry is not None and (header := read_header(entry[1])) is not None:
+        for frame in journal.store.frames(Link(header.first - 1, header.previous)):
+            yield from (record for record in frame.records() if record.sequence > sequence)
+
+
 def load_open_orders(journal: Replay, reporter: Reporter) -> None:
     """From the store, or the first time that a journal is served, from its own records."""
     orders = reporter.orders
@@ -29,7 +36,7 @@ def load_open_orders(journal: Replay, reporter: Reporter) -> None:
         order = orders.numbered(ticket.number)
         if order is None:
             order = order_of(ticket, reporter.instruments.fields(ticket.instrument))
-            orders.note_use(order.member, order.id, order.number, 0)
+            orders.note_use(order.member, order.id, order.number)
             orders.save(order)
             if ticket.remaining < ticket.quantity:
                 partly_filled[order.number] = order

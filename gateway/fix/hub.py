@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Final
 
 from gateway.fix import history, tags
+from gateway.fix.cancels import MassCancel, MassCancels
 from gateway.fix.clock import Clock
 from gateway.fix.desk import Desk
 from gateway.fix.feed import Feed
@@ -69,9 +70,10 @@ class Hub:
         store.move_to(self._position)
         history.require_on_chain(journal, self._position)
         picture = journal.state(sequence=self._position.sequence)
-        self._reporter = Reporter(picture, Orders(store), self._post, self._unmade)
+        self._reporter = Reporter(picture, Orders(store, picture), self._post, self._unmade)
         self._feed = Feed(picture, self._reporter.instruments, self._unmade)
-        self._desk = Desk(self._reporter, self._feed, clock, self.now, self.enter)
+        self._desk = Desk(self._reporter, self._feed, clock, self.now, self.enter, self._cancel_all)
+        self.cancels = MassCancels(store, self._reporter.orders, self._fold, self._post)
         self._mailboxes: dict[str, Mailbox] = {}
         self._sessions: dict[str, Session] = {}
         self._throttles: dict[str, Throttle] = {}
@@ -79,21 +81,24 @@ class Hub:
     def recover(self) -> None:
         """Catch up with the journal, then with the clock. Whoever was logged on has been disconnected."""
         history.load_open_orders(self._journal, self._reporter)
+        members = [member.code for member in self._group.venue.market.members]
+        for member in members:
+            self._mailbox(member).reopen(None if self._position == self._group.head else self._position.sequence)
         for frame in self._journal.store.frames(self._position):
             for record in frame.records():
                 self._reporter.follow(record)
             self._save(frame.header.link)
         self._save(self._group.head)
-        venue = self._group.venue
-        for member in venue.market.members:
-            counters = self._mailbox(member.code).counters
+        self.cancels.recover(self._journal, members)
+        for member in members:
+            counters = self._mailbox(member).counters
             if counters.online:
                 counters.next_out += self._store.was_abandoned  # for the Logout that `fail` could not record
-                # Ahead of the timers, so that no order trades in an auction that ended while its member was cut off.
-                self._part_with(member.code, max(min(self.now(), venue.due - 1), venue.now))
+                self._part_with(member)
+        self.cancels.finish(self._before_timers())
         self._keep_time()
         self._commit()
-        self._store.forget_failure()
+        self._store.forget_origin()
 
     def now(self) -> int:
         return max(self._clock.market(), self._group.venue.now)
@@ -103,7 +108,7 @@ class Hub:
         for peer in self.peers:
             if (peer.has_more and peer.logon is None) or (peer.session and peer.session.outbox.can_catch_up):
                 return 0
-        return max(self._group.venue.due - self._clock.market(), 0)
+        return 0 if self.cancels.are_under_way else max(self._group.venue.due - self._clock.market(), 0)
 
     def connect(self, address: str) -> Peer:
         strangers = [peer for peer in self.peers if peer.session is None and peer.closed is None]
@@ -115,11 +120,9 @@ class Hub:
 
     def enter(self, command: Command) -> Record:
         """Fold a command. Its record may be shown to nobody until the end of the next turn."""
-        records = self._group.add(command)
-        for record in records:
-            self._reporter.follow(record)
-            self._feed.follow(record)
-        return records[-1]
+        if command.at >= self._group.venue.due:
+            self.cancels.finish(min(self._before_timers(), command.at))
+        return self._fold(command)
 
     def turn(self) -> Sequence[Peer]:
         """Returns the peers, each with its `output` and perhaps `closed`. After a JournalError, call only `fail`."""
@@ -128,6 +131,7 @@ class Hub:
             if peer.session is not None:
                 peer.session.outbox.unsent = peer.unsent
                 peer.session.outbox.takes_reports &= not peer.gone
+        self.cancels.advance(self._before_timers())
         share_ns = _TURN_NS // max(sum(peer.has_more for peer in self.peers), 1)
         for peer in self.peers:
             if peer.closed is None:
@@ -160,6 +164,26 @@ class Hub:
                     peer.output = outbox.take()
         peers, self.peers = self.peers, []
         return peers
+
+    def _fold(self, command: Command) -> Record:
+        records = self._group.add(command)
+        for record in records:
+            self._reporter.follow(record)
+            self._feed.follow(record)
+        return records[-1]
+
+    def _before_timers(self) -> int:
+        """The time for a cancel that was asked for earlier, so that its order is in no auction that has since ended."""
+        venue = self._group.venue
+        return max(min(self.now(), venue.due - 1), venue.now)
+
+    def _cancel_all(self, asked: MassCancel) -> None:
+        """The request's number goes to disk first. Acted on again after a kill, it would cancel later orders too."""
+        self._keep_time()
+        self.cancels.note(asked)
+        self._commit()
+        self.cancels.start(asked, self._before_timers())
+        self._sessions[asked.member].is_held = self.cancels.hold_back(asked.member)
 
     def _keep_time(self) -> None:
         venue = self._group.venue
@@ -204,6 +228,7 @@ class Hub:
         if rate := self._terms.rate_limits.get(member, self._terms.rate_limits.get(None)):
             self._throttles.setdefault(member, Throttle(rate))
         self._desk.greet(member)
+        session.is_held = self.cancels.hold_back(member)
         session.log_on(logon)
         if session.ended is None:
             mailbox.counters.online = True
@@ -211,9 +236,11 @@ class Hub:
 
     def _converse(self, peer: Peer, session: Session, share_ns: int) -> None:
         session.outbox.catch_up()
+        if session.is_held and not self.cancels.hold_back(session.member):
+            session.release()
         deadline = self._clock.steady() + share_ns
         for _ in range(_MESSAGES_PER_TURN):
-            if not peer.has_more or session.ended is not None:
+            if not peer.has_more or session.is_held or session.ended is not None:
                 break
             data = peer.framer.take()
             peer.has_more = data is not None
@@ -252,12 +279,15 @@ class Hub:
         else:
             self._log(f"{peer.session.member} left: {why}")
             self._feed.drop(self._sessions.pop(peer.session.member))
-            self._part_with(peer.session.member, self.now())
+            self._part_with(peer.session.member)
 
-    def _part_with(self, member: str, at: int) -> None:
+    def _part_with(self, member: str) -> None:
         counters = self._mailbox(member).counters
         if counters.online and member in self._terms.cancel_on_disconnect:
-            self._desk.cancel_on_disconnect(member, at)
+            numbers = [order.number for order in self._reporter.orders.of_member(member)]
+            asked = MassCancel(member, "disconnection", self._reporter.picture.sequence, numbers)
+            self.cancels.note(asked)
+            self.cancels.start(asked, self._before_timers())
         counters.online = False
 
     def _mailbox(self, member: str) -> Mailbox:

@@ -17,6 +17,8 @@ class Counters(Struct, array_like=True):
     first_waiting: int = 0
     next_waiting: int = 0
     online: bool = False
+    uncounted_after: int | None = None  # later records may hold requests whose numbers a kill kept from being saved
+    is_restored: bool = False  # from a backup, and the member has not logged on since
 
 
 class Sent(NamedTuple):
@@ -37,6 +39,15 @@ class Mailbox:
         self._saved = store.get(self._key) or msgpack.encode(Counters())
         self.counters = _decode_counters(self._saved)
         self._sent = key(b"sent", member, self.counters.resets)
+
+    def reopen(self, behind_at: int | None) -> None:
+        """When the venue starts. `behind_at` is the store's last record, if the journal has later ones."""
+        counters = self.counters
+        if self._store.is_copy:
+            counters.is_restored = True
+            counters.online |= behind_at is not None  # it may have logged on while the backup was being made
+        if counters.online and counters.uncounted_after is None:
+            counters.uncounted_after = behind_at
 
     def save(self) -> None:
         value = msgpack.encode(self.counters)

@@ -3,13 +3,14 @@
 Open orders are in memory. Every order, and every id that a member has used, is in the store.
 """
 
-from typing import Final, NamedTuple
+from typing import Final
 
 from msgspec import Struct, json
 
 from gateway.fix.store import Store, key
 from gateway.fix.wire import date_text, decimal, optional, plain, time_text
 from replay.blotter import Ticket
+from replay.picture import Picture
 from venue.terms import OrderType, Validity
 
 NEW: Final = "0"
@@ -42,11 +43,12 @@ class Order(Struct, array_like=True, gc=False):
     asked_minimum: int | None = None
 
 
-class Use(NamedTuple):
+class Use(Struct, array_like=True, gc=False):
     """The last use of a ClOrdID or a QuoteID."""
 
     number: int | None  # the order that it was about
     sequence: int
+    at: int
 
 
 _decode_order: Final = json.Decoder(Order).decode
@@ -55,10 +57,11 @@ _encode: Final = json.Encoder().encode  # as an order's value may need more than
 
 
 class Orders:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, picture: Picture) -> None:
         self.open: dict[int, Order] = {}
         self._named: dict[tuple[str, str], Order] = {}  # the open ones, under both their ids
         self._store = store
+        self._picture = picture
         self._id_keys: dict[str, bytes] = {}
 
     def named(self, member: str, name: str) -> Order | None:
@@ -82,8 +85,17 @@ class Orders:
         value = self._store.get(self._id_key(member, name))
         return None if value is None else _decode_use(value)
 
-    def note_use(self, member: str, name: str, number: int | None, sequence: int) -> None:
-        self._store.put(self._id_key(member, name), _encode((number, sequence)))
+    def note_use(self, member: str, name: str, number: int | None) -> None:
+        self._store.put(self._id_key(member, name), _encode(Use(number, self._picture.sequence, self._picture.at)))
+
+    def note_refusal(self, member: str, name: str) -> None:
+        """A use that leaves the id with any order that has had it."""
+        use = self.use(member, name)
+        self.note_use(member, name, None if use is None else use.number)
+
+    def of_member(self, member: str) -> list[Order]:
+        """The open ones."""
+        return [order for order in self.open.values() if order.member == member]
 
     def enter(self, order: Order) -> None:
         self.open[order.number] = self._named[order.member, order.id] = self._named[order.member, order.name] = order

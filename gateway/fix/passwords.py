@@ -13,6 +13,11 @@ import msgspec
 from gateway.fix.store import FOLDER, private_folder
 
 MAX_PASSWORD_LENGTH: Final = 256
+FORMAT: Final = 1
+
+
+class _Versioned(msgspec.Struct):
+    format: int
 
 
 class _Hashed(msgspec.Struct):
@@ -53,6 +58,27 @@ def is_password(journal: Path, member: str, password: str) -> bool:
         return hmac.compare_digest(hashed.hash_of(password), hashed.hash)
     except (OSError, ValueError, TypeError, OverflowError):
         return False
+
+
+def password_fault(journal: Path, member: str) -> str | None:
+    """Why the password that a member has cannot be checked."""
+    try:
+        text = _path(journal, member).read_bytes()
+        if (found := msgspec.json.decode(text, type=_Versioned).format) > FORMAT:
+            return f"has format {found}, newer than format {FORMAT} that this release reads"
+        msgspec.json.decode(text, type=_Hashed)
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        return f"cannot be read ({error.strerror})"
+    except (ValueError, RecursionError) as error:
+        return f"is damaged ({error})"
+    return None
+
+
+def password_files(journal: Path) -> list[Path]:
+    """Raises OSError if they cannot be listed, which a glob would pass over."""
+    return [file for file in (journal / FOLDER).iterdir() if file.match("password-*.json")]
 
 
 def _path(journal: Path, member: str) -> Path:

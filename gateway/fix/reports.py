@@ -141,7 +141,7 @@ class Reporter:
         )
         order.asked_validity, order.asked_minimum = asked.validity, asked.min_quantity
         self.orders.enter(order)
-        self.orders.note_use(order.member, order.id, order.number, record.sequence)
+        self.orders.note_use(order.member, order.id, order.number)
         self._report(order, execution, "0")
 
     def _fill(self, trade: Traded, side: Side, number: int) -> None:
@@ -185,7 +185,7 @@ class Reporter:
         if type(command) is Cancel and (command.member, command.order) == (order.member, order.id):
             details += optional(58, _CAUSES[command.cause])
             if command.request is not None:
-                self.orders.note_use(order.member, command.request, order.number, record.sequence)
+                self.orders.note_use(order.member, command.request, order.number)
                 order.name = order.name if command.cause else command.request
         self._report(order, execution, "4", details)
 
@@ -203,7 +203,7 @@ class Reporter:
             order.asked_validity = command.validity or order.asked_validity
             order.asked_stop_price = command.stop_price or order.asked_stop_price
             if command.request is not None:
-                self.orders.note_use(order.member, command.request, order.number, record.sequence)
+                self.orders.note_use(order.member, command.request, order.number)
                 self.orders.rename(order, command.request)
         self._report(order, execution, "5", f"41={former}\x01")
 
@@ -219,8 +219,8 @@ class Reporter:
         if isinstance(command, Cancel | Modify):
             order, words = self.orders.find(command.member, command.order), self._words(event)
             named = command.order if order is None or not order.leaves else order.name
-            if command.request is not None and self.orders.use(command.member, command.request) is None:
-                self.orders.note_use(command.member, command.request, None, record.sequence)
+            if command.request is not None:
+                self.orders.note_refusal(command.member, command.request)
             body = cancel_reject(order, command.request or named, named, type(command) is Modify, event.reason, words)
             self._post(command.member, "9", body)
         elif (legs := submitted(command)) and event.number is not None:
@@ -228,13 +228,15 @@ class Reporter:
             ticket = Ticket(event.number, asked.order, asked.instrument, asked, 0)
             order = order_of(ticket, self.instruments.fields(asked.instrument))
             order.status, order.leaves = REJECTED, 0
-            if self.orders.named(order.member, order.id) is None:  # the id stays with the order that has it
-                self.orders.note_use(order.member, order.id, order.number, record.sequence)
+            if self.orders.named(order.member, order.id) is None:
+                self.orders.note_use(order.member, order.id, order.number)
+            else:
+                self.orders.note_refusal(order.member, order.id)
             code = ORDER_REJECT_REASONS.get(event.reason, OTHER)
             self._report(order, execution, "8", f"103={code}\x01{self._text(event)}")
 
     def _answer_quote(self, record: Record, command: Quote, request: str) -> None:
-        self.orders.note_use(command.member, request, None, record.sequence)
+        self.orders.note_use(command.member, request, None)
         instrument = self.instruments.fields(command.instrument)
         refusal = next((event for event in record.events if type(event) is Rejected), None)
         if refusal is not None:

@@ -58,7 +58,7 @@ class Server:
             for door in doors:
                 door.close()
             self.work.set()
-            while self.hub.peers or self.calls:
+            while self.hub.peers or self.calls or self.hub.cancels.are_under_way:
                 self.hub.shut()  # each time, as a connection may have been on its way in
                 await self._turn()
         except JournalError as error:

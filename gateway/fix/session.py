@@ -18,8 +18,8 @@ from gateway.fix.wire import BEGIN_STRING, VENUE, optional, plain, read_time
 from venue.units import SECOND_NS
 
 MAX_HEARTBEAT_SECONDS: Final = 3_600
+MAX_CLOCK_ERROR_NS: Final = 120 * SECOND_NS
 
-_MAX_CLOCK_ERROR_NS: Final = 120 * SECOND_NS
 _LOGOUT_WAIT_NS: Final = 2 * SECOND_NS
 _RESEND_WAIT_NS: Final = 10 * SECOND_NS
 _MAX_EARLY: Final = 256  # any more will come again, as a ResendRequest has no end
@@ -52,7 +52,8 @@ class Session:
         self.member = member
         self.outbox = Outbox(member, mailbox, clock)
         self.ended: str | None = None  # why the connection is to be closed
-        self._counters = mailbox.counters
+        self.is_held = False  # its last request is still being carried out, and the rest wait
+        self.counters = mailbox.counters
         self._clock = clock
         self._act = act
         self._interval_ns = 0
@@ -68,9 +69,14 @@ class Session:
             self.outbox.reset()
             self._early.clear()
             self._awaited = 0
-        if number < self._counters.next_in:
+        if number < self.counters.next_in:
             self._too_low(number)
             return
+        if number > self.counters.next_in and self.counters.is_restored:
+            # To ask for the gap would be to enter again, at today's prices, all that the backup lacks.
+            self._dismiss("the venue was restored from a backup that lacks some of your messages; log on with 141=Y")
+            return
+        self.counters.is_restored = False
         seconds = int(message[tags.HEART_BT_INT])
         self._interval_ns = seconds * SECOND_NS
         self.outbox.send("A", f"98=0\x01108={seconds}\x01{optional(141, 'Y' if resets else None)}1137=9\x01")
@@ -99,8 +105,15 @@ class Session:
         else:
             self._receive_out_of_turn(number, message)
 
+    def release(self) -> None:
+        self.is_held = False
+        if self._leaving is None:
+            self._drain()
+
     def tick(self) -> None:
         now, interval = self._clock.steady(), self._interval_ns
+        if self.is_held:  # what it sends is not being read
+            self._last_heard = now
         if self._leaving is not None:
             if now >= self._leaving[1]:
                 self.end(self._leaving[0])
@@ -146,7 +159,7 @@ class Session:
         elif message.type == "2":
             self.outbox.resend(int(message[tags.BEGIN_SEQ_NO]), int(message[tags.END_SEQ_NO]))
             self.outbox.catch_up()
-            if number >= self._counters.next_in:
+            if number >= self.counters.next_in:
                 self._place(number, None)
         elif message.type == "A":
             if message.get(tags.RESET_SEQ_NUM_FLAG) == "Y" and int(message[tags.HEART_BT_INT]) <= MAX_HEARTBEAT_SECONDS:
@@ -161,7 +174,7 @@ class Session:
             self._drain()
 
     def _place(self, number: int, message: Message | None) -> None:
-        expected = self._counters.next_in
+        expected = self.counters.next_in
         if number == expected:
             self._take(message)
             self._drain()
@@ -178,11 +191,11 @@ class Session:
             self._check_duplicate(message)
 
     def _drain(self) -> None:
-        while self._early and self._counters.next_in in self._early and self.ended is None:
-            self._take(self._early.pop(self._counters.next_in))
+        while self._early and self.counters.next_in in self._early and self.ended is None and not self.is_held:
+            self._take(self._early.pop(self.counters.next_in))
 
     def _take(self, message: Message | None) -> None:
-        self._counters.next_in += 1
+        self.counters.next_in += 1
         if message is None:
             return
         if message.fault is not None:
@@ -196,18 +209,20 @@ class Session:
 
     def _skip(self, message: Message) -> None:
         following = int(message[tags.NEW_SEQ_NO])
-        if following < self._counters.next_in:
+        if following < self.counters.next_in:
             self._reject(message, Fault(Problem.VALUE_IS_OUT_OF_RANGE_FOR_THIS_TAG, tags.NEW_SEQ_NO))
         else:
-            self._counters.next_in = following
+            self.counters.next_in = following
             self._early = {number: early for number, early in self._early.items() if number >= following}
 
     def _count(self, number: int) -> None:
-        if number == self._counters.next_in:
-            self._counters.next_in += 1
+        if number == self.counters.next_in:
+            self.counters.next_in += 1
 
     def _too_low(self, number: int) -> None:
-        why = f"MsgSeqNum too low, expecting {self._counters.next_in} but received {number}"
+        self._dismiss(f"MsgSeqNum too low, expecting {self.counters.next_in} but received {number}")
+
+    def _dismiss(self, why: str) -> None:
         self.log_out(why)
         self.end(why)
 
@@ -233,7 +248,7 @@ class Session:
 
 def _is_timely(message: Message, clock: Clock) -> bool:
     try:
-        return abs(read_time(message[tags.SENDING_TIME]) - clock.wall()) <= _MAX_CLOCK_ERROR_NS
+        return abs(read_time(message[tags.SENDING_TIME]) - clock.wall()) <= MAX_CLOCK_ERROR_NS
     except ValueError:
         return False
 

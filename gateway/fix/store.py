@@ -24,6 +24,7 @@ from journal.frames import Link
 FOLDER: Final = "fix"
 SESSIONS_FILE: Final = "sessions.mdb"
 FAILURE_FILE: Final = "failed"
+COPIED_FILE: Final = "copied"
 FORMAT: Final = 1
 
 _FORMAT_KEY: Final = b"format"
@@ -128,8 +129,14 @@ class Store(Closing):
     def was_abandoned(self) -> bool:
         return (self._folder / FAILURE_FILE).exists()
 
-    def forget_failure(self) -> None:
-        (self._folder / FAILURE_FILE).unlink(missing_ok=True)
+    @property
+    def is_copy(self) -> bool:
+        """Whether it is a backup that has not served yet."""
+        return (self._folder / COPIED_FILE).exists()
+
+    def forget_origin(self) -> None:
+        for name in (FAILURE_FILE, COPIED_FILE):
+            (self._folder / name).unlink(missing_ok=True)
 
     def _load(self) -> None:
         if not self._environment.stat()["entries"]:

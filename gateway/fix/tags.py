@@ -37,6 +37,7 @@ SECURITY_ID: Final = 48
 SIDE: Final = 54
 SYMBOL: Final = 55
 TIME_IN_FORCE: Final = 59
+TRANSACT_TIME: Final = 60
 STOP_PX: Final = 99
 MIN_QTY: Final = 110
 MAX_FLOOR: Final = 111

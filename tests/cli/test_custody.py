@@ -114,13 +114,6 @@ def test_nothing_is_overwritten(path, tmp_path, command, target):
     assert (verify(path), names(tmp_path)) == (before, ["journal"])
 
 
-def test_a_backup_says_that_it_leaves_out_the_live_venues_files(path, tmp_path):
-    assert "fix" not in succeed("backup", path, tmp_path / "one").err
-    (path / "fix").mkdir()
-    assert "passwords and sessions" in succeed("backup", path, tmp_path / "two").err
-    assert names(tmp_path / "two") == ["data.mdb", "lock.mdb"]
-
-
 @pytest.mark.parametrize("command", ["backup", "dump"])
 def test_a_full_disk_leaves_no_half_copy(path, tmp_path, command):
     def small_disk():

@@ -8,13 +8,15 @@ import socket
 import time
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
+from unittest.mock import patch
 
+import pytest
 from fix_standard import standard
 from program import TIMEOUT_SECONDS, spawn
 
 from gateway.fix.hub import open_hub
 from gateway.fix.terms import Terms
-from journal import Sequencer
+from journal import JournalError, Sequencer
 from replay import Replay
 from venue import Instrument, Market, Member, load_rulebook, price
 
@@ -163,6 +165,19 @@ class Rig:
     def restart(self):
         self.kill()
         self.start()
+
+    def fail_turn(self, step, after=0):
+        """Run a turn in which `step`, the journal's Writer or the Store, fails once it has made so many commits."""
+        commits = [step.commit] * after
+
+        def commit(*arguments):
+            if not commits:
+                raise JournalError("the disk is full")
+            commits.pop()(*arguments)
+
+        with patch.object(step, "commit", commit), pytest.raises(JournalError) as raised:
+            self.hub.turn()
+        return raised.value
 
     def member(self, code, **how):
         return Client(self, code).log_on(**how)

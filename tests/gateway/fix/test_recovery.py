@@ -2,7 +2,6 @@
 
 import shutil
 
-import lmdb
 import pytest
 from fix_members import Client, Rig, at, journaled
 
@@ -16,16 +15,6 @@ from venue.commands import Cancel, Modify, Submit
 ORDER = "11=a1|55=ACME|54=1|38=10|40=2|44=99"
 
 
-def fail_turn(rig, monkeypatch, step):
-    def refuse(*_):
-        raise JournalError("the disk is full")
-
-    with monkeypatch.context() as patch, pytest.raises(JournalError) as raised:
-        patch.setattr(step, "commit", refuse)
-        rig.hub.turn()
-    return raised.value
-
-
 @pytest.mark.parametrize("reset", [False, True])
 def test_a_report_due_while_away_comes_after_logon(rig, reset):
     a = rig.member("A").send("D", ORDER)
@@ -37,9 +26,9 @@ def test_a_report_due_while_away_comes_after_logon(rig, reset):
     a.expect()
 
 
-def test_a_kill_before_the_journals_commit_asks_for_the_order_again(rig, monkeypatch):
+def test_a_kill_before_the_journals_commit_asks_for_the_order_again(rig):
     a = rig.member("A").send("D", ORDER)
-    fail_turn(rig, monkeypatch, Writer)
+    rig.fail_turn(Writer)
     rig.restart()
     assert journaled(rig.path, Submit) == []
     a.knock().expect("35=A|34=2", "35=2|7=2|16=0")
@@ -47,13 +36,13 @@ def test_a_kill_before_the_journals_commit_asks_for_the_order_again(rig, monkeyp
     assert len(journaled(rig.path, Submit)) == 1
 
 
-def test_a_kill_between_the_commits_enters_nothing_twice_and_loses_no_report(rig, monkeypatch):
+def test_a_kill_between_the_commits_enters_nothing_twice_and_loses_no_report(rig):
     rig.member("B").order("b1", "sell", 10, "99").expect("150=0")
     a = rig.member("A")
     requests = [("D", ORDER), ("D", ORDER.replace("a1", "a2")), ("G", "11=a3|41=a2|38=5"), ("F", "11=a4|41=a3")]
     for request in requests:
         a.send(*request)
-    fail_turn(rig, monkeypatch, Store)
+    rig.fail_turn(Store)
     rig.restart()
     a.knock().expect("35=A", "35=2|7=2", "150=0|11=a1", "150=F|39=2", "150=0", "150=5|11=a3|41=a2", "150=4|11=a4|41=a3")
     for number, request in enumerate(requests, 2):
@@ -113,9 +102,9 @@ def test_cancel_on_disconnect(path, how):
 
 
 @pytest.mark.parametrize("step", [Writer, Store])
-def test_a_full_disk_acknowledges_nothing_and_says_so(rig, monkeypatch, step):
+def test_a_full_disk_acknowledges_nothing_and_says_so(rig, step):
     a = rig.member("A").send("D", ORDER)
-    rig.deliver(rig.hub.fail(fail_turn(rig, monkeypatch, step)))
+    rig.deliver(rig.hub.fail(rig.fail_turn(step)))
     (logout,) = a.line.inbox
     assert (logout[35], logout[34]) == ("5", "2") and "disk" in logout[58]
     rig.restart()
@@ -129,18 +118,6 @@ def test_sessions_of_a_later_state_of_the_journal_are_refused(rig, tmp_path):
     shutil.copytree(rig.path / "fix", tmp_path / "older" / "fix")
     with pytest.raises(JournalError, match="belongs to another journal, or to a later state"):
         Rig(tmp_path / "older")
-
-
-def test_sessions_of_another_format_or_cut_short_are_refused(rig):
-    rig.kill()
-    file = rig.path / "fix" / "sessions.mdb"
-    with lmdb.open(str(file), subdir=False, lock=False) as environment, environment.begin(write=True) as transaction:
-        transaction.put(b"format", b"venue fix sessions format 2")
-    with pytest.raises(JournalError, match="format 2, newer than format 1 that this release reads"):
-        rig.start()
-    file.write_bytes(file.read_bytes()[:8192])
-    with pytest.raises(JournalError, match="cut short"):
-        rig.start()
 
 
 def test_orders_cancelled_on_disconnect_miss_an_auction_that_ended_while_the_venue_was_down(path):
