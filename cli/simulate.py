@@ -36,13 +36,13 @@ def simulate(
     seed: Annotated[int, Option(metavar="N", min=0, max=_MAX_SEED, help="The first seed. Each is one market.")] = 1,
     commands: Annotated[int, Option(metavar="N", min=1, help="How many to send, over all the seeds.")] = 100_000,
     jobs: JobsOption = 1,
-    save: Annotated[
+    into: Annotated[
         Path | None, Option(metavar="FOLDER", help="On a failure, write its market and commands to this new folder.")
     ] = None,
 ) -> None:
     """Send random commands to random markets, and check the invariants after each."""
-    if save is not None and save.exists():
-        raise InputError(f"--save {save}: exists; give a new folder")
+    if into is not None and into.exists():
+        raise InputError(f"--into {into}: exists; give a new folder")
     names = built_in_rulebooks() if rulebook is None else [rulebook]
     rulebooks = [_tradable(name) for name in names]
     report = _run(rulebooks, seed, commands, jobs)
@@ -59,7 +59,7 @@ def simulate(
         *_account(failure),
         f"To reproduce it: {again}",
     )
-    say("Add --save FOLDER to get its files." if save is None else _save(failure, save))
+    say("Add --into FOLDER to get its files." if into is None else _save(failure, into))
     raise Exit(1)
 
 

@@ -75,13 +75,12 @@ def duties(
     day: DayOption = None,
     instrument: InstrumentOption = None,
     member: MemberOption = None,
-    client: ClientOption = None,
     scheme: Annotated[str | None, Option(metavar="NAME", help="Only this table of duties, such as minimum.")] = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Market makers' presence, spread and size, against what they owe."""
     with reading(path) as journal:
-        scope, market = select(journal, at, day, instrument, member, client), journal.market
+        scope, market = select(journal, at, day, instrument, member), journal.market
         schemes = duties_view.schemes(market)
         if scheme not in (None, *schemes):
             raise InputError(f"--scheme {scheme}: no such scheme; the journal has {', '.join(schemes) or 'none'}")

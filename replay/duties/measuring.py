@@ -32,8 +32,6 @@ _NEW_TERMS: Final = {DayStarted, InstrumentDefined, MemberDefined, RulebookAdopt
 
 def duties(journal: Replay, scope: Scope = EVERYTHING) -> Iterator[DutyRow]:
     """A row for each day, instrument, market maker and scheme. A day is measured from its start."""
-    if scope.client is not None:  # a market maker deals on its own account
-        return
     calendar = journal.calendar
     day_start = scope.since and calendar.instant(calendar.day_at(scope.since))
     picture, records = journal.walk(scope._replace(since=day_start))

@@ -91,7 +91,7 @@ def test_averages_are_weighted_by_time(day):
 
 def test_orders_for_clients_do_not_count(day):
     path = day(quote("08:30", 100, 101, 100, "client=7"))
-    assert (duty(path)["quoted_percent"], rows("duties", path, "--client", "7")) == ("0.00", [])
+    assert duty(path)["quoted_percent"] == "0.00"
 
 
 def test_a_suspension_is_left_out(day):

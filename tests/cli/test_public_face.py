@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from easter import make_journal
 from program import succeed
+from promises import broken, promised, today
 from typer.main import get_command
 
 from cli.main import program
@@ -35,6 +36,17 @@ def journal(tmp_path_factory):
 
 def flags_of(command):
     return {flag: parameter.metavar for parameter in command.params for flag in parameter.opts}
+
+
+def test_all_that_a_release_promised_still_stands():
+    assert broken(promised(), today()) == []
+
+
+def test_a_promise_is_broken_by_a_loss_or_a_move_but_not_by_an_addition():
+    then = {"fields:": ["a", "b"], "flags~": ["--x"]}
+    assert broken(then, {"fields:": ["a", "b", "c"], "flags~": ["--w", "--x"], "more~": []}) == []
+    assert broken(then, {"fields:": ["a", "c", "b"], "flags~": ["--w"]}) == ["fields:", "flags~"]
+    assert broken(then, {"fields:": ["a", "b"]}) == ["flags~"]
 
 
 def test_a_shared_flag_takes_the_same_kind_of_value_everywhere():

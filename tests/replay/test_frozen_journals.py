@@ -2,20 +2,21 @@
 
 import gzip
 import json
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 from journals import contents, forge, snapshot_keys
 from msgspec import msgpack
 from msgspec.structs import replace
-from program import rows, succeed, venue
+from program import rows, venue
 
 from journal import Sequencer
 from journal.frames import pack_snapshot, unpack_snapshot
-from replay import Replay, verify
+from replay import Divergence, Replay, verify
 from venue import Member
 from venue.commands import AdmitMember, Clock
-from venue.events import MemberDefined, Traded
+from venue.events import Booked, MemberDefined, Traded
 from venue.rulebooks.loading import built_in_rulebooks
 from venue.units import DAY_NS
 
@@ -64,26 +65,48 @@ def test_it_shows_the_same_views_verifies_and_takes_more_commands(frozen, tmp_pa
     assert verified.noted_at < verified.commands == record.sequence
 
 
-def test_events_that_today_s_engine_would_not_give_are_shown_as_recorded(tmp_path):
-    """As after a rule has been corrected: here the release that wrote it seems to have traded at twice the price."""
+def as_if_by_other_rules(first, commands, events):
+    """As before a rule was corrected: the release that wrote it seems to have booked and traded at twice the price."""
+    for each in events:
+        each[:] = [
+            replace(event, price=2 * event.price) if isinstance(event, Booked | Traded) and event.price else event
+            for event in each
+        ]
+
+
+def prices_shown(path, trade):
+    then = "--at", trade["sequence"]
+    (status,) = rows("status", path, "--instrument", trade["instrument"], *then)
+    views = {
+        "trades": rows("trades", path),
+        "notes": rows("notes", path),
+        "book": rows("book", path, trade["instrument"], *then),
+        "history": [row for row in rows("history", path, "--trade", trade["trade"]) if row["event"] == "traded"],
+        "status": [{"price": status["last_price"]}],
+    }
+    return {view: [Decimal(row["price"]) for row in shown] for view, shown in views.items()}
+
+
+@pytest.mark.parametrize("ends_in_a_snapshot", [True, False])
+def test_events_that_today_s_engine_would_not_give_are_shown_as_recorded(tmp_path, ends_in_a_snapshot):
     path = thawed(FROZEN / "format-1" / "plain", tmp_path)
-    before = rows("trades", path)
+    trade = rows("trades", path)[0]
+    before = prices_shown(path, trade)
+    assert all(before.values())
+    forge(path, as_if_by_other_rules, keep_snapshots=ends_in_a_snapshot)
+    assert prices_shown(path, trade) == {view: [2 * price for price in prices] for view, prices in before.items()}
 
-    def double(first, commands, events):
-        for each in events:
-            each[:] = [replace(event, price=2 * event.price) if isinstance(event, Traded) else event for event in each]
-
-    forge(path, double, keep_snapshots=True)
-    assert before
-    assert [float(row["price"]) for row in rows("trades", path)] == [2 * float(row["price"]) for row in before]
     outcome = venue("verify", path)
     assert outcome.status == 1
-    assert f"record {before[0]['sequence']} gives other events than those recorded" in outcome.err
-    with Replay(path) as journal:
-        later = journal.latest.at + DAY_NS
-    with Sequencer.open(path) as sequencer:
-        assert sequencer.append([Clock(later)]).commands == 1
-    succeed("summary", path)
+    assert "gives other events than those recorded" in outcome.err
+    if ends_in_a_snapshot:
+        with Replay(path) as journal:
+            later = journal.latest.at + DAY_NS
+        with Sequencer.open(path) as sequencer:
+            assert sequencer.append([Clock(later)]).commands == 1
+    else:  # the state at its end cannot be had
+        with pytest.raises(Divergence):
+            Sequencer.open(path)
 
 
 def test_a_snapshot_from_before_a_field_was_added_verifies(tmp_path):

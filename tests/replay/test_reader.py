@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 from pathlib import Path
-from typing import get_args
 
 import pytest
 from journals import DAY, MONDAY, contents, flipped, flow, forge, frame_keys, last_record, market, three_days
@@ -115,8 +114,7 @@ def test_the_example_in_the_manual_prints_what_the_manual_says(tmp_path):
 
 
 def test_the_manual_names_the_whole_public_api():
-    kinds = [*get_args(venue.commands.Command), *get_args(venue.events.Event)]
-    names = [*venue.__all__, *journal.__all__, *replay.__all__, *(kind.__name__ for kind in kinds)]
+    names = [name for package in (venue, venue.commands, venue.events, journal, replay) for name in package.__all__]
     assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", API)] == []
 
 

@@ -145,7 +145,7 @@ def with_fault(monkeypatch, fault):
 
 def test_a_failure_says_what_broke_and_how_to_get_there_again(monkeypatch, tmp_path):
     with_fault(monkeypatch, lambda trade: replace(trade, quantity=0))
-    failed = venue("simulate", "--seed", 2, "--save", tmp_path / "day")
+    failed = venue("simulate", "--seed", 2, "--into", tmp_path / "day")
     assert failed.status == 1
     assert failed.lines[0].startswith("Seed 2 of ")
     assert failed.lines[1].startswith("  invariant  priority is kept")
@@ -164,7 +164,7 @@ def test_the_saved_files_give_the_simulated_state(name, monkeypatch, tmp_path):
     outcome = run.play(QUICK_COMMANDS)
     failure = Failure("", "", Record(0, run.script[-1], []), run.venue.calendar, run.market, run.script)
     monkeypatch.setattr(Run, "play", lambda *_: outcome._replace(failure=failure))
-    assert venue("simulate", "--save", tmp_path / "day").status == 1
+    assert venue("simulate", "--into", tmp_path / "day").status == 1
     succeed("run", tmp_path / "journal", tmp_path / "day/commands.jsonl", "--market", tmp_path / "day/market.toml")
     assert verify(tmp_path / "journal").state == run.venue.digest()
 
@@ -196,7 +196,7 @@ def test_a_users_own_rulebook_is_simulated(tmp_path):
         (("--commands", 0), "--commands"),
         (("--seed", -1), "--seed"),
         (("--jobs", 0), "--jobs"),
-        (("--save", "empty.toml"), "exists"),
+        (("--into", "empty.toml"), "exists"),
     ],
 )
 def test_a_wrong_call_is_refused(arguments, words, tmp_path, monkeypatch):

@@ -126,7 +126,6 @@ __all__ = [
     "WidenOrderLimits",
     "WithdrawCancellation",
     "WithdrawIndication",
-    "submitted",
 ]
 
 Command = (
