@@ -1,5 +1,7 @@
 """The open orders, followed through the recorded events alone."""
 
+from mypy_extensions import mypyc_attr
+
 from venue import pinned
 from venue.commands import Command, Deal, Origin, Submit, submitted
 from venue.events import Event, Expired, Modified, Repriced, Triggered
@@ -7,6 +9,7 @@ from venue.state import OrderState
 from venue.terms import OrderType, Side, Validity
 
 
+@mypyc_attr(acyclic=True)  # or each full collection would walk the viewer's many copies
 class Ticket:
     """An order as the events so far leave it."""
 
