@@ -22,7 +22,8 @@ def quote(scene: Scene) -> Quote:
 
 def quote_one_side(scene: Scene) -> Submit:
     side: Side = "buy" if scene.dice.chance(80 if scene.listing.making.buy_only else 50) else "sell"
-    return Submit(scene.at, _maker(scene), scene.order_id(), scene.symbol, side, _size(scene), scene.price(side))
+    order = Submit(scene.at, _maker(scene), scene.order_id(), scene.symbol, side, _size(scene), scene.price(side))
+    return replace(order, origin=Origin("own"))
 
 
 def submit(scene: Scene) -> Command:
@@ -30,8 +31,7 @@ def submit(scene: Scene) -> Command:
     dice, collars = scene.dice, scene.listing.collars
     if (collars.lower is None or collars.upper is None) and dice.chance(35):
         return quote(scene)
-    order = members.submit(scene)
-    order = replace(order, origin=order.origin or Origin())
+    order = members.submit(scene, makers_origin=Origin("client"))
     makers, sign = (collars.upper, 1) if order.side == "buy" else (collars.lower, -1)
     if makers is None or order.price is None:
         return order

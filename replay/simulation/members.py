@@ -1,6 +1,6 @@
 """Generators for what members send. Each aims at a command that the rulebook allows, and may well miss."""
 
-from typing import Any, get_args
+from typing import Any, Final, get_args
 
 from replay.simulation.checks.base import MATCHING_PHASES, SIDES
 from replay.simulation.scene import Scene
@@ -20,8 +20,10 @@ from venue.events import Traded
 from venue.terms import Capacity, Prevention, Side, Validity
 from venue.units import MAX_QUANTITY, SECOND_NS
 
+_OWN: Final = Origin("own")
 
-def submit(scene: Scene) -> Submit:
+
+def submit(scene: Scene, makers_origin: Origin = _OWN) -> Submit:
     dice = scene.dice
     side = dice.pick(SIDES)
     member = scene.member()
@@ -30,6 +32,8 @@ def submit(scene: Scene) -> Submit:
     terms |= _prices(scene, terms["type"], side) | _expiry(scene, validity)
     if dice.chance(10):
         terms["origin"] = _origin(scene)
+    elif member in scene.listing.instrument.market_makers:
+        terms["origin"] = makers_origin
     if dice.chance(4):
         terms["self_trade_prevention"] = dice.pick(get_args(Prevention))
     terms["confirmed"] = scene.orders.confirmation and dice.chance(80)
