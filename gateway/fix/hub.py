@@ -8,6 +8,8 @@
 A kill before 2 loses only what nobody was told of, and the members' numbers ask for it again. After a kill between
 2 and 3, `recover` derives the reports from the records past the store's position and notes their ids, so a resent
 request is known. After 3, a report is in the store under its number, and a ResendRequest fetches it.
+
+A mass cancel may leave no record to be known by, so it has 2 and 3 done once more before it is acted on.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Final
 from zlib import adler32
 
-from venue.units import DAY_NS, SECOND_NS, date_of, day_of, price_text
+from venue.units import DAY_NS, MILLISECOND_NS, SECOND_NS, date_of, day_of, price_text
 
 BEGIN_STRING: Final = "FIXT.1.1"
 VENUE: Final = "VENUE"
@@ -83,6 +83,8 @@ def wrap(fields: str) -> bytes:
 
 
 def _checksum(data: bytes) -> int:
+    if len(data) <= _EXACT_BYTES:
+        return adler32(data, 0) & 0xFF
     total = 0
     for start in range(0, len(data), _EXACT_BYTES):
         total += adler32(data[start : start + _EXACT_BYTES], 0)
@@ -109,7 +111,12 @@ def date_text(day: int) -> str:
 
 def time_text(at: int) -> str:
     """A UTCTimestamp in milliseconds, which every engine reads."""
-    return f"{_second_text(at // SECOND_NS)}.{at // 1_000_000 % 1000:03}"
+    return _millisecond_text(at // MILLISECOND_NS)
+
+
+@lru_cache(maxsize=16)
+def _millisecond_text(millisecond: int) -> str:
+    return f"{_second_text(millisecond // 1000)}.{millisecond % 1000:03}"
 
 
 @lru_cache(maxsize=16)
