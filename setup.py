@@ -15,13 +15,13 @@ from setuptools.errors import BaseError, CCompilerError
 # Only what an ordinary order passes through, which keeps the build short. Compiled, a class that descends from
 # msgspec's Struct builds but cannot decode, so none of these may define one.
 HOT = {
-    "venue": "book collars desk directory floor listing machine pinned recorder rules snapshot ticks timers "
+    "venue": "book changes collars desk directory floor listing machine pinned recorder rules snapshot ticks timers "
     "valuation way",
-    "venue/cancellation": "tape",
+    "venue/cancellation": "prints tape",
     "venue/orderbook": "auction calls checks entry matching modifying pegs trading way",
     "journal": "batch packing unpacking wire",
     "replay": "blotter skimming",
-    "cli/files": "fast_lines",
+    "cli/files": "fast_lines line_shapes",
 }
 
 

@@ -69,7 +69,7 @@ def _blocks(file: Path, reader: MessageReader) -> Generator[list[Message], None,
         with opened(file) as source, progress("Reading") as update:
             if source.is_zip or file.suffix.lower() == ".7z":
                 raise ValueError("this is an archive or a workbook; give the message file in it, as CSV")
-            for messages in reader.read(source.blocks(None)):
+            for messages in reader.read(block.split(b"\n") for block in source.blocks(None)):
                 update(source.fraction_read() or 0)
                 yield messages
     except ValueError as error:

@@ -7,20 +7,35 @@ from mypy_extensions import i64, u8
 
 from journal.clues import Listed
 from journal.unpacking import Unpacker
-from journal.wire import NIL, SHORT_ARRAY, array_header, copy, opening_of, write_number
+from journal.wire import (
+    NIL,
+    SHORT_ARRAY,
+    array_header,
+    copy,
+    opening_of,
+    write_number,
+    write_optional,
+    write_text,
+    write_truth,
+)
 from venue import pinned
+from venue.book import Order
 from venue.codec import encode
-from venue.events import Accepted, Booked, Cancelled, DayStarted, Event
+from venue.events import Accepted, Booked, Cancelled, DayStarted, Event, Modified, Traded, Worth
 from venue.machine import Venue
 from venue.recorder import Recorder
-from venue.terms import Validity
+from venue.terms import Side
 
 _encode: Final = encode
 _ACCEPTED: Final = opening_of(Accepted)
 _BOOKED: Final = opening_of(Booked)
 _CANCELLED: Final = opening_of(Cancelled)
-_DAY_ORDER: Final = encode("day")
+_MODIFIED: Final = opening_of(Modified)
+_TRADED: Final = opening_of(Traded)
 _FIRST_LEG: Final = 0
+_FOR_THE_DAY: Final = encode("day") + encode(_FIRST_LEG)
+_NO_WORTH: Final = encode(None)
+_IN_THE_BOOK: Final = encode(Traded(0, "", 0, 0, None, 0, "", "", 0, "", "-")).partition(encode("-") + _NO_WORTH)[2]
 
 
 class _Span:
@@ -103,42 +118,71 @@ class Packer(Recorder):
             self._numbers, tags, self._ids.getvalue(),
         )  # fmt: skip
 
-    def accepted(self, number: int, validity: Validity) -> None:
-        out = self._opened(_ACCEPTED, number)
-        out.write(_DAY_ORDER if validity == "day" else _encode(validity))
-        out.append(_FIRST_LEG)
-        self._orders.reach(number)
-        self._own = number
+    def accepted(self, order: Order) -> None:
+        out = self._opened(_ACCEPTED, order.number)
+        if order.validity == "day":
+            out.write(_FOR_THE_DAY)
+        else:
+            write_text(out, order.validity)
+            out.append(_FIRST_LEG)
+        self._orders.reach(order.number)
+        self._own = order.number
 
-    def booked(self, number: int, shown: int, priority: int, price: int | None) -> None:
-        out = self._opened(_BOOKED, number)
-        write_number(out, shown)
-        write_number(out, priority)
-        if price is None:
+    def booked(self, order: Order) -> None:
+        out = self._opened(_BOOKED, order.number)
+        write_number(out, order.shown)
+        write_number(out, order.priority)
+        write_optional(out, order.book_price)
+        self._list_number(order.number)
+
+    def modified(self, order: Order, keeps_priority: bool) -> None:
+        out = self._opened(_MODIFIED, order.number)
+        write_number(out, order.remaining)
+        write_truth(out, keeps_priority)
+        write_number(out, order.shown)
+        write_number(out, order.quantity)
+        write_text(out, order.type)
+        write_text(out, order.validity)
+        write_optional(out, order.price)
+        write_optional(out, order.peg_limit)
+        write_optional(out, order.stop_price)
+        write_optional(out, order.peak)
+        write_optional(out, order.expires_on)
+        write_optional(out, order.expires_at)
+        self._list_number(order.number)
+
+    def cancelled(self, order: Order) -> None:
+        write_number(self._opened(_CANCELLED, order.number), order.remaining)
+        self._list_number(order.number)
+
+    def traded(
+        self, trade: int, price: int, quantity: int, aggressor: Side | None, buy: Order, sell: Order,
+        worth: Worth | None,
+    ) -> None:  # fmt: skip
+        out = self._opened(_TRADED, trade)
+        write_text(out, buy.instrument)
+        write_number(out, price)
+        write_number(out, quantity)
+        if aggressor is None:
             out.append(NIL)
         else:
-            write_number(out, price)
-        self._list_number(number)
+            write_text(out, aggressor)
+        _write_party(out, buy)
+        _write_party(out, sell)
+        out.write(_NO_WORTH if worth is None else _encode(worth))
+        out.write(_IN_THE_BOOK)
+        self._list_trade(trade, buy.number, sell.number)
 
-    def cancelled(self, number: int, quantity: int) -> None:
-        write_number(self._opened(_CANCELLED, number), quantity)
-        self._list_number(number)
-
-    def named(self, number: int) -> None:
-        self._own = number
+    def named(self, order: Order) -> None:
+        self._own = order.number
 
     def append(self, event: Event) -> None:
         self._count += 1
         self._out.write(_encode(event))
         if type(event) is pinned.Traded:
-            self.trades += 1
-            self._trades.reach(event.trade)
-            self._list_number(event.buy_number)
-            self._list_number(event.sell_number)
+            self._list_trade(event.trade, event.buy_number, event.sell_number)
         elif type(event) is pinned.Accepted:
             self._orders.reach(event.number)
-        elif type(event) is pinned.Modified:
-            self._list_number(event.number)
         else:
             self._kinds.add(type(event))
             self.rejections += type(event) is pinned.Rejected
@@ -153,6 +197,12 @@ class Packer(Recorder):
         write_number(self._out, number)
         return self._out
 
+    def _list_trade(self, trade: int, buy_number: int, sell_number: int) -> None:
+        self.trades += 1
+        self._trades.reach(trade)
+        self._list_number(buy_number)
+        self._list_number(sell_number)
+
     def _list_number(self, number: int) -> None:
         if number != self._own:
             self._numbers.append(number)
@@ -164,3 +214,9 @@ class Packer(Recorder):
         else:
             self._kinds.add(kind)
             self._ids.write(_encode([value for value in pinned.astuple(command) if isinstance(value, str)]))
+
+
+def _write_party(out: BytesWriter, order: Order) -> None:
+    write_number(out, order.number)
+    write_text(out, order.member)
+    write_text(out, order.id)

@@ -15,6 +15,7 @@ from librt.strings import (
     read_u16_be,
     read_u32_be,
     write_i64_be,
+    write_i64_le,
     write_u16_be,
     write_u32_be,
 )
@@ -28,6 +29,7 @@ SHORT_TEXT: Final = 0xA0  # plus a length of up to 31
 TEXT_8: Final = 0xD9
 
 _SHORT_MAP: Final = 0x80
+_FALSE: Final = 0xC2
 _TRUE: Final = 0xC3
 _WHOLE_8: Final = 0xCC  # and so on, for 16, 32 and 64 bits
 _WHOLE_16: Final = 0xCD
@@ -40,7 +42,7 @@ _ARRAY_32: Final = 0xDD
 _MAP_16: Final = 0xDE
 _MAP_32: Final = 0xDF
 
-_SLOTS: Final = 1021  # a prime, so that every byte has a say in the remainder
+_SLOTS: Final = 4093  # a prime, so that every byte has a say in the remainder
 _MAX_TOKENS: Final = 50_000
 _MAX_TOKEN_BYTES: Final = 512
 
@@ -75,11 +77,51 @@ def write_number(out: BytesWriter, number: i64) -> None:
         write_i64_be(out, number)
 
 
+def write_optional(out: BytesWriter, number: int | None) -> None:
+    if number is None:
+        out.append(NIL)
+    else:
+        write_number(out, number)
+
+
+def write_truth(out: BytesWriter, truth: bool) -> None:
+    out.append(_TRUE if truth else _FALSE)
+
+
+def write_text_header(out: BytesWriter, length: i64) -> None:
+    """For up to 255 bytes."""
+    if length < 32:
+        out.append(u8(SHORT_TEXT + length))
+    else:
+        out.append(TEXT_8)
+        out.append(u8(length))
+
+
+def write_text(out: BytesWriter, text: str) -> None:
+    start: i64 = len(out)
+    length: i64 = len(text)
+    index: i64 = 0
+    if length < 32:
+        out.append(u8(SHORT_TEXT + length))
+        while index < length and ord(text[index]) < 0x80:
+            out.append(u8(ord(text[index])))
+            index += 1
+    if index < length:
+        out.truncate(start)
+        out.write(encode(text))
+
+
 def copy(out: BytesWriter, data: bytes, start: i64, end: i64) -> None:
     """For a few bytes, this is quicker than making a slice."""
+    length = len(out) + end - start
     while start < end:
-        out.append(u8(data[start]))
-        start += 1
+        if start + 8 <= len(data):
+            write_i64_le(out, read_i64_le(data, start))
+            start += 8
+        else:
+            out.append(u8(data[start]))
+            start += 1
+    out.truncate(length)
 
 
 def _last_word(data: bytes, start: i64, end: i64) -> i64:
@@ -101,6 +143,7 @@ class Token:
     def __init__(self, text: bytes) -> None:
         self.text = text
         self.length: i64 = len(text)
+        self.first = _last_word(text, 0, min(self.length, 8))
         self.last = _last_word(text, 0, self.length)
 
     def is_at(self, data: bytes, start: i64) -> bool:
@@ -109,7 +152,9 @@ class Token:
 
     def starts_at(self, data: bytes, start: i64) -> bool:
         """All but its last word."""
-        index: i64 = 0
+        if self.length > 8 and read_i64_le(data, start) != self.first:
+            return False
+        index: i64 = 8
         while index + 8 < self.length:
             if read_i64_le(data, start + index) != read_i64_le(self.text, index):
                 return False
@@ -145,6 +190,20 @@ class Cursor:
         if _WHOLE_8 <= code <= _WHOLE_64:
             return self._unsigned(1 << (code - _WHOLE_8))
         return -1
+
+    def known(self, memo: "Memo", values: i64) -> Any:
+        """What the next values mean together."""
+        start = self.position
+        code: i64 = self.data[start]
+        if values == 1 and SHORT_TEXT <= code < NIL:
+            self.position += 1 + code - SHORT_TEXT
+        elif values == 1 and code == _WHOLE_32:
+            self.position += 5
+        else:
+            self.skip(values)
+        if self.position > len(self.data):
+            raise IndexError("the data ends inside a value")
+        return memo.get(self.data, start, self.position)
 
     def skip(self, values: i64) -> None:
         while values:

@@ -6,9 +6,9 @@ the other kind, and `UNPRICED`, above both, for an order with no limit. So one p
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Any, Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from venue import pinned
 from venue.commands import Deal, Origin, Submit
@@ -20,8 +20,11 @@ UNPRICED: Final = 1 << 60
 LAST_IN_CALL: Final = 1 << 50
 FIRST_IN_CALL: Final = -(1 << 52)
 
+NO_ENTRY: Final = -1  # in `Order.trades_before`
+_DAY: Final = "day"
 
-@mypyc_attr(acyclic=True)
+
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order:
     """The collector is spared orders and levels. Their only cycles are a ladder's links, which it undoes itself."""
 
@@ -54,7 +57,7 @@ class Order:
         self.entry_day = 0
         self.accepted = 0  # its rank in order of acceptance
         self.priority = 0  # its rank in order of disclosure, which an iceberg renews with each peak
-        self.trades_before: int | None = None  # the venue's trades before its entry; None once it has traded
+        self.trades_before = NO_ENTRY  # the venue's trades before its entry, for as long as it has not traded
         self.fills: list[int] | None = None  # the numbers of today's trades that filled it in part
         self.triggered_by = 0  # for a stop limit order, the sequence number of the command that triggered it
 
@@ -71,20 +74,33 @@ class Order:
         self.min_quantity, self.confirmed = other.min_quantity, other.confirmed
         self.origin, self.deal, self.prevention = other.origin, other.deal, other.prevention
 
+    def is_valid(self, validity: Validity) -> bool:
+        """For any validity but the day's. Most orders have that one, which is known without comparing letters."""
+        return self.validity is not _DAY and self.validity == validity
+
+    def is_immediate(self) -> bool:
+        return self.is_valid("fak") or self.is_valid("fok")
+
+    def is_for_auction(self) -> bool:
+        return self.is_valid("vfa") or self.is_valid("vfc")
+
     def is_named_by(self, instrument: str | None, side: str | None) -> bool:
         return (instrument is None or instrument == self.instrument) and (side is None or side == self.side)
 
     def next_peak(self) -> int:
-        peak = self.peak
-        return self.remaining if peak is None or peak > self.remaining else peak
+        return self.remaining if self.peak is None else min(self.peak, self.remaining)
 
 
 def order_of(command: Submit) -> Order:
     """The order that a command asks for, as yet without a number."""
+    return order_in(pinned.astuple(command))
+
+
+def order_in(submit: tuple[Any, ...]) -> Order:
     (
         _, member, id, instrument, side, quantity, price, kind, validity, expires_on, expires_at, stop_price, peak,
         min_quantity, confirmed, origin, deal, prevention,
-    ) = pinned.astuple(command)  # fmt: skip
+    ) = submit  # fmt: skip
     order = Order(0, member, id, instrument, side)
     order.type, order.validity = kind, validity
     order.quantity = order.remaining = quantity
@@ -100,10 +116,10 @@ class Level:
     """The queue at one price, as a linked list, so that an order leaves from the middle in constant time."""
 
     def __init__(self, rank: int) -> None:
-        self.rank = rank
+        self.rank: i64 = rank
         self.total = 0  # hidden volume included
         self.shown = 0
-        self.unpegged = 0  # how many of its orders have a price of their own
+        self.unpegged: i64 = 0  # how many of its orders have a price of their own
         self.first: Order | None = None
         self.last: Order | None = None
 
@@ -121,7 +137,7 @@ class Ladder:
         self.sign = 1 if highest_first else -1
         self.levels: list[Level] = []  # the best is last, where the list changes cheaply
         # `volume_from` is asked about nearby ranks again and again, so its last answer is kept up to date.
-        self._asked_rank = UNPRICED
+        self._asked_rank: i64 = UNPRICED
         self._asked_total = 0
         self._asked_shown = 0
 
@@ -154,7 +170,7 @@ class Ladder:
 
     def add(self, order: Order, price: int | None) -> None:
         """Queue the order by its priority, which nearly always means at the back."""
-        rank = self.rank(price)
+        rank: i64 = self.rank(price)
         index = self.position(rank)
         if index == len(self.levels) or self.levels[index].rank != rank:
             self.levels.insert(index, Level(rank))
@@ -167,7 +183,8 @@ class Ladder:
         _link(level, ahead, order)
         _link(level, order, behind)
         order.level = level
-        level.unpegged += order.type != "peg"
+        if order.type != "peg":
+            level.unpegged += 1
         self._count(level, order.remaining, order.shown)
 
     def remove(self, order: Order) -> None:
@@ -175,7 +192,8 @@ class Ladder:
         assert level is not None
         _link(level, order.ahead, order.behind)
         order.level = order.ahead = order.behind = None
-        level.unpegged -= order.type != "peg"
+        if order.type != "peg":
+            level.unpegged -= 1
         self._count(level, -order.remaining, -order.shown)
         if level.first is None:
             self.levels.pop(self.position(level.rank))
@@ -188,11 +206,11 @@ class Ladder:
         order.remaining = remaining
         order.shown = shown
 
-    def position(self, rank: int) -> int:
+    def position(self, rank: i64) -> i64:
         """How many levels rank below `rank`."""
         levels = self.levels
-        low = 0
-        high = len(levels)
+        low: i64 = 0
+        high: i64 = len(levels)
         while low < high:
             middle = (low + high) >> 1
             if levels[middle].rank < rank:

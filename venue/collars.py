@@ -84,8 +84,9 @@ class PriceLimits:
 
     def check_tick(self, price: int | None) -> Refusal | None:
         """GlobalConnect § 24(7)."""
-        if price is None:
-            return None
+        return None if price is None else self._check_tick(price)
+
+    def _check_tick(self, price: int) -> Refusal | None:
         tick = self.ticks.tick_at(price)
         if price % tick:
             return Refusal("off_tick", price, tick)

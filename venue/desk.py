@@ -2,16 +2,18 @@
 
 from venue.administration.members import check_not_suspended
 from venue.book import Order, order_of
-from venue.commands import Cross, Modify, Quote
+from venue.changes import Changes
+from venue.commands import Cross, Quote
 from venue.directory import Directory
 from venue.floor import Floor, Refusal
+from venue.listing import Listing
 from venue.negotiated import deals, offers
 
 
 def submit(directory: Directory, order: Order) -> None:
     floor = directory.floor
     floor.number(order)
-    account, listing = floor.accounts.get(order.member), directory.by_symbol.get(order.instrument)
+    account, listing = floor.account(order.member), floor.listing(order.instrument)
     if account is None or listing is None:
         reason = "unknown_member" if account is None else "unknown_instrument"
         floor.reject(Refusal(reason), order.number, 0, order.instrument)
@@ -59,16 +61,16 @@ def quote(directory: Directory, command: Quote) -> None:
         _reject_both(floor, refusal, buy, sell)
 
 
-def modify(directory: Directory, command: Modify) -> None:
+def modify(directory: Directory, member: str, id: str, changes: Changes) -> None:
     floor = directory.floor
-    order = _open_order(floor, command.member, command.order)
+    order = _open_order(floor, member, id)
     if order is None:
         return
-    listing, refusal = directory.by_symbol[order.instrument], check_not_suspended(floor, order) if floor.bans else None
+    listing, refusal = _listing_of(floor, order), check_not_suspended(floor, order) if floor.bans else None
     if refusal is None and order.place == "deal":
-        refusal = offers.modify(listing, order, command) if order.type == "tender" else Refusal("deal_fixed")
+        refusal = offers.modify(listing, order, changes) if order.type == "tender" else Refusal("deal_fixed")
     elif refusal is None:
-        refusal = listing.way.modify(listing, order, command)
+        refusal = listing.way.modify(listing, order, changes)
     if refusal is not None:
         floor.reject(refusal, order.number, 0, order.instrument)
 
@@ -77,7 +79,7 @@ def cancel(directory: Directory, member: str, id: str, instrument: str | None, s
     order = _open_order(directory.floor, member, id)
     if order is None:
         return
-    listing = directory.by_symbol[order.instrument]
+    listing = _listing_of(directory.floor, order)
     refusal: Refusal | None = None if order.is_named_by(instrument, side) else Refusal("unknown_order")
     if refusal is None:
         refusal = deals.cancel(listing, order) if order.place == "deal" else listing.way.cancel(listing, order)
@@ -87,7 +89,7 @@ def cancel(directory: Directory, member: str, id: str, instrument: str | None, s
 
 def time_out(directory: Directory, number: int) -> None:
     order = directory.floor.timed_orders[number]
-    listing = directory.by_symbol[order.instrument]
+    listing = _listing_of(directory.floor, order)
     if order.place == "deal":
         listing.expire(order, "deal_unanswered")
     else:
@@ -113,12 +115,18 @@ def _check_sender(directory: Directory, order: Order) -> Refusal | None:
     return check_not_suspended(directory.floor, order)
 
 
+def _listing_of(floor: Floor, order: Order) -> Listing:
+    listing = floor.listing(order.instrument)
+    assert listing is not None
+    return listing
+
+
 def _open_order(floor: Floor, member: str, id: str) -> Order | None:
     """The member's open order with this id. If there is none, the command is rejected."""
-    account = floor.accounts.get(member)
+    account = floor.account(member)
     order = None if account is None else account.get(id)
     if order is None:
         floor.reject(Refusal("unknown_member" if account is None else "unknown_order"))
     else:
-        floor.events.named(order.number)
+        floor.events.named(order)
     return order

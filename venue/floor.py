@@ -52,11 +52,27 @@ class Floor:
         self.preventions: dict[str, Prevention] = {}  # by member, for those that have turned it on
         self.timed_orders: dict[int, Order] = {}  # by number, those with a timer
 
+        # One command asks for the same account several times, and most ask for the same instrument as the last.
+        self._member: str | None = None
+        self._account: dict[str, Order] | None = None
+        self._listing: Listing | None = None
+
     def take_market(self, market: Market) -> None:
         self.market = market
         codes = [member.code for member in market.members if not member.removed]
         self.accounts = {code: self.accounts.get(code, _new_account()) for code in codes}
+        self._member = None
         self.preventions = {member.code: mode for member in market.members if (mode := member.self_trade_prevention)}
+
+    def account(self, member: str) -> dict[str, Order] | None:
+        if member is not self._member:
+            self._member, self._account = member, self.accounts.get(member)
+        return self._account
+
+    def listing(self, symbol: str) -> Listing | None:
+        if self._listing is None or self._listing.symbol != symbol:
+            self._listing = self.listings.get(symbol)
+        return self._listing
 
     def cite(self, reason: str) -> str:
         return self.market.rulebook.cite(reason)
@@ -92,12 +108,16 @@ class Floor:
         return order
 
     def register(self, order: Order) -> None:
-        self.accounts[order.member][order.id] = order
+        account = self.account(order.member)
+        assert account is not None
+        account[order.id] = order
         if order.expires_at is not None:
             self.set_deadline(order, order.expires_at)
 
     def forget(self, order: Order) -> None:
-        del self.accounts[order.member][order.id]
+        account = self.account(order.member)
+        assert account is not None
+        del account[order.id]
         if self.timed_orders and order.number in self.timed_orders:
             self.set_deadline(order, None)
 

@@ -15,7 +15,7 @@ from venue.rulebooks.orders import Orders
 from venue.rulebooks.schema import Cancellation
 from venue.rules import Rules
 from venue.state import Collars, Deals, DealTrade, Session
-from venue.terms import Phase, Place
+from venue.terms import OrderType, Phase, Place, Validity
 from venue.units import ONE
 from venue.way import Way
 
@@ -54,6 +54,7 @@ class Listing:
         self.fixed_price: int | None = None  # in trading at last
         self.in_call = False
         self.combinations: dict[str, set[str]] = {}
+        self._allows_day_limits = False
         self.opening_price: int | None = None
         self.last_price: int | None = None
         self.tape = Tape()
@@ -135,9 +136,16 @@ class Listing:
         if self.fixed_price is not None and orders.at_last is not None:
             table = orders.at_last
         self.combinations = {kind: set(validities) for kind, validities in table.items() if validities}
+        self._allows_day_limits = "day" in table.get("limit", ())
         widened = self.in_call and phase != "opening_call"  # GPW Division IV § 14(4), (4a)
         factor = int(self.segment.order_limits_in_calls) if widened else ONE
         self.limits.widen_orders(max(factor, session.order_factor or ONE))
+
+    def allows(self, kind: OrderType, validity: Validity) -> bool:
+        """In this phase."""
+        if kind == "limit" and validity == "day":
+            return self._allows_day_limits
+        return kind in self.combinations and validity in self.combinations[kind]
 
     def announce_phase(self, phase: Phase, reason: str, until: int | None = None, price: int | None = None) -> None:
         was_fixed = self.fixed_price
@@ -156,9 +164,11 @@ class Listing:
 
     def joins_call(self, order: Order) -> bool:
         """GPW Division IV § 25(2), § 26(2): an order for an auction waits outside the book until its own."""
-        if order.validity == "vfc":
-            return self.in_call and self.session.closing
-        return self.in_call and (order.validity != "vfa" or self.phase != "opening_call")
+        if not self.in_call:
+            return False
+        if order.is_valid("vfc"):
+            return self.session.closing
+        return not order.is_valid("vfa") or self.phase != "opening_call"
 
     def _rebook(self) -> None:
         for order in sorted(self.bids.orders() + self.asks.orders(), key=by_priority):
@@ -181,7 +191,7 @@ class Listing:
         if self.rules.must_be_filled and order.price is None and order.type != "market_to_limit" and order.priority > 0:
             order.priority += FIRST_IN_CALL  # ATS No. 206(2)
         self.put(order, "book")
-        self.floor.events.booked(order.number, order.shown, order.priority, order.book_price)
+        self.floor.events.booked(order)
 
     def show_next_peak(self, iceberg: Order) -> None:
         """GlobalConnect § 40(5): a new peak joins the back of the queue."""
@@ -205,7 +215,7 @@ class Listing:
             self.triggered[order.number] = order
         elif place != "waiting":
             self.aside[order.number] = order
-        if order.validity == "vfa" or order.validity == "vfc" or (order.validity == "fak" and place == "book"):
+        if order.is_for_auction() or (order.is_valid("fak") and place == "book"):
             self.auction_orders[order.number] = order
 
     def take_out(self, order: Order) -> None:

@@ -6,9 +6,10 @@ from hashlib import sha256
 
 from venue import desk, pinned, routing, snapshot, timers
 from venue.administration import days, members, prices
-from venue.book import Order, order_of
+from venue.book import Order, order_in
 from venue.calendar import Calendar
 from venue.cancellation import procedure
+from venue.changes import Changes, changes_in
 from venue.codec import encode
 from venue.commands import Clock, Command, Cross, ExtendCalendar, Quote, Timer
 from venue.directory import Directory
@@ -70,15 +71,21 @@ class Venue:
 
 
 def fold(venue: Venue, command: Command, recorder: Recorder) -> None:
-    directory = _begin(venue, command.at, type(command), recorder)
     if type(command) is pinned.Submit:
-        desk.submit(directory, order_of(command))
+        fields = pinned.astuple(command)
+        fold_order(venue, fields[0], order_in(fields), recorder)
     elif type(command) is pinned.Cancel:
-        _, member, id, instrument, side, _, _ = pinned.astuple(command)
-        desk.cancel(directory, member, id, instrument, side)
+        at, member, id, instrument, side, _, _ = pinned.astuple(command)
+        desk.cancel(_begin(venue, at, pinned.Cancel, recorder), member, id, instrument, side)
     elif type(command) is pinned.Modify:
-        desk.modify(directory, command)
-    elif type(command) is Cross:
+        fields = pinned.astuple(command)
+        fold_changes(venue, fields[0], fields[1], fields[2], changes_in(fields), recorder)
+    else:
+        _fold_rare(_begin(venue, command.at, type(command), recorder), command)
+
+
+def _fold_rare(directory: Directory, command: Command) -> None:
+    if type(command) is Cross:
         desk.cross(directory, command)
     elif type(command) is Quote:
         desk.quote(directory, command)
@@ -95,6 +102,10 @@ def fold_order(venue: Venue, at: int, order: Order, recorder: Recorder) -> None:
 
 def fold_cancel(venue: Venue, at: int, member: str, id: str, recorder: Recorder) -> None:
     desk.cancel(_begin(venue, at, pinned.Cancel, recorder), member, id, None, None)
+
+
+def fold_changes(venue: Venue, at: int, member: str, id: str, changes: Changes, recorder: Recorder) -> None:
+    desk.modify(_begin(venue, at, pinned.Modify, recorder), member, id, changes)
 
 
 def _begin(venue: Venue, at: int, kind: object, recorder: Recorder) -> Directory:

@@ -23,5 +23,4 @@ Modified: Final = events.Modified
 Cancelled: Final = events.Cancelled
 Traded: Final = events.Traded
 
-Print: Final = state.Print
 OrderState: Final = state.OrderState

@@ -33,7 +33,7 @@ class OrderState(Struct, array_like=True, gc=False):
     entry_day: int
     accepted: int
     priority: int
-    trades_before: int | None
+    trades_before: int
     triggered_by: int
     place: Place
     origin: Origin | None
@@ -122,18 +122,6 @@ class Session(Struct):
     contract_ratio: tuple[int, int] = (1, 1)  # by which corporate actions have enlarged it since it last opened
 
 
-class Print(Struct, array_like=True, gc=False):
-    """A trade that is recent enough to be the ground of a request for cancellation."""
-
-    at: int
-    sequence: int
-    trade: Traded
-    buy_trades_before: int | None  # as on the order, so None unless this is its first trade
-    sell_trades_before: int | None
-    buy_triggered_by: int
-    sell_triggered_by: int
-
-
 class Stretch(Struct, array_like=True):
     """Consecutive trades that can only ever be cancelled together."""
 
@@ -162,7 +150,8 @@ class Request(Struct):
 
 class TapeState(Struct):
     older: list[Stretch]
-    recent: list[Print]
+    recent_numbers: bytes  # with the next, as `cancellation.prints` lays them out
+    recent_names: list[str]
     compact_at: int
     request: Request | None
     objections: list[tuple[int, str]]

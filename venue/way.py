@@ -11,7 +11,8 @@ from mypy_extensions import mypyc_attr
 
 if TYPE_CHECKING:
     from venue.book import Order
-    from venue.commands import Cross, Modify
+    from venue.changes import Changes
+    from venue.commands import Cross
     from venue.floor import Refusal
     from venue.listing import Listing
 
@@ -24,7 +25,7 @@ class Way:
         """`in_use` is the member's open order with the same id."""
         raise NotImplementedError
 
-    def modify(self, listing: Listing, order: Order, command: Modify) -> Refusal | None:
+    def modify(self, listing: Listing, order: Order, changes: Changes) -> Refusal | None:
         raise NotImplementedError
 
     def cancel(self, listing: Listing, order: Order) -> Refusal | None:

@@ -14,7 +14,7 @@ from cli.files.json_text import parse_json
 from cli.files.opening import is_remark, read_opening
 from cli.files.options import NO_OPTIONS, ReadOptions
 from cli.files.rows import Row, RowReader
-from cli.files.source import Source, name_of, opened
+from cli.files.source import Source, lines_in, name_of, opened
 from cli.files.tables import Cells, Header, NumberedCells, is_header
 from cli.files.times import instant_text
 from cli.files.values import Reading
@@ -109,29 +109,29 @@ class _Pass:
         self._note_titles(opening.titles)
         if opening.separator is None:
             return self._json_lines(opening.blocks, opening.line)
-        rows = CsvRows(chain.from_iterable(opening.blocks), opening.separator, opening.line)
+        rows = CsvRows(lines_in(opening.blocks), opening.separator, opening.line)
         return self._table(iter(rows), opening.separator)
 
     def _note_titles(self, count: int) -> None:
         if count:
             self.notices.append(f"skipped {count} title row{'s' * (count > 1)}")
 
-    def _json_lines(self, blocks: Iterable[list[bytes]], first_line: int) -> Runs:
-        for lines in blocks:
-            index = 0
-            while index < len(lines):
+    def _json_lines(self, blocks: Iterable[bytes], line: int) -> Runs:
+        for block in blocks:
+            position = 0
+            while position <= len(block):
                 if (fast := self._fast) and self._last_line:
-                    run = fast.read(lines, index, self._last_at)
+                    run = fast.read(block, position, self._last_at)
                     if fast.count:
-                        index += fast.count
-                        self._last_line, self._last_at = first_line + index - 1, fast.last_at
+                        position, line = fast.position, line + fast.count
+                        self._last_line, self._last_at = line - 1, fast.last_at
                         yield run
-                if index < len(lines):
-                    text = trimmed(lines[index].decode())
+                if position <= len(block):
+                    end = block.find(b"\n", position) % (len(block) + 1)  # or the block's end
+                    text = trimmed(block[position:end].decode())
                     if text and not is_remark(text):
-                        yield self._take(first_line + index, json_row, text)
-                    index += 1
-            first_line += len(lines)
+                        yield self._take(line, json_row, text)
+                    position, line = end + 1, line + 1
 
     def _table(self, rows: Iterator[NumberedCells], separator: str | None) -> Runs:
         first = list(islice(rows, 1))

@@ -10,7 +10,7 @@ from cli.files import identifiers
 from cli.files.csv_text import CsvRows, rough_cells
 from cli.files.faults import MAX_FAULTS, Fault, Refusal, faults_of, input_error, shown, suggestion
 from cli.files.opening import is_remark
-from cli.files.source import Source, name_of, opened
+from cli.files.source import Source, lines_in, name_of, opened
 from cli.files.tables import MAX_TITLE_ROWS, Cells, NumberedCells, Unreadable
 from cli.files.values import given, text
 from cli.files.words import FIELD_SYNONYMS, by_spelling, spelling, trimmed
@@ -69,7 +69,7 @@ def _rows(source: Source, encoding: str | None) -> Iterator[NumberedCells]:
 
         workbook = Workbook(source, None, lambda cells: _named(cells).keys() >= {*_NEEDED}, "long codes")
         return workbook.rows(workbook.sheet)
-    lines = chain.from_iterable(source.blocks(encoding))
+    lines = lines_in(source.blocks(encoding))
     for number, line in enumerate(islice(lines, MAX_TITLE_ROWS + 1), 1):
         for separator in ",;\t|":
             if len(_named(rough_cells(trimmed(line.decode()), separator))) > 1:

@@ -14,22 +14,23 @@ _NOT_BY_LINE: Final = re.compile(r"\[\s*(?:\{|\]?$)|\{$")  # an array, or an obj
 
 
 class Opening(NamedTuple):
-    blocks: Iterator[list[bytes]]  # the lines from the header, or the first JSON object, on
+    blocks: Iterator[bytes]  # the lines from the header, or the first JSON object, on
     line: int  # the number of the first of them
     titles: int
     separator: str | None  # None for JSON Lines
 
 
-def read_opening(blocks: Iterator[list[bytes]], needs_time: bool) -> Opening:
+def read_opening(blocks: Iterator[bytes], needs_time: bool) -> Opening:
     above: list[tuple[int, str]] = []
     number = 0
-    for lines in blocks:
+    for block in blocks:
+        lines = block.split(b"\n")
         for index, line in enumerate(lines):
             number += 1
             text = trimmed(line.decode())
             if not text.strip(",;\t| ") or is_remark(text):
                 continue
-            rest = chain([lines[index:]], blocks)
+            rest = chain([b"\n".join(lines[index:])], blocks)
             if _NOT_BY_LINE.match(text):
                 cure = "jq -c ." if text == "{" else "jq -c '.[]'"
                 raise Refusal(Fault(f"expected one JSON object a line; {cure} rewrites the file so", line=number))
@@ -56,7 +57,7 @@ def _likeliest_header(lines: list[tuple[int, str]]) -> Opening:
     number, text = max(lines, key=lambda line: len(fields_named(rough_cells(line[1], separator_of(line[1])))))
     if len(fields_named(rough_cells(text, separator_of(text)))) < 2:
         raise no_header(lines[0][0], lines[0][1])
-    return Opening(iter([[text.encode()]]), number, 0, separator_of(text))
+    return Opening(iter([text.encode()]), number, 0, separator_of(text))
 
 
 def _refuse_json_among(titles: list[tuple[int, str]]) -> None:

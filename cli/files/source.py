@@ -62,10 +62,10 @@ class Source:
 
     def text(self, max_bytes: int) -> str:
         self._chunks = _limited(self._chunks, max_bytes)
-        return b"\n".join(chain.from_iterable(self.blocks(None))).decode()
+        return b"\n".join(self.blocks(None)).decode()
 
-    def blocks(self, encoding: str | None) -> Iterator[list[bytes]]:
-        """Every line in turn, without its line end."""
+    def blocks(self, encoding: str | None) -> Iterator[bytes]:
+        """Some whole lines at a time, with a line end between each two and none after the last."""
         for start, kind in _UNREAD_KINDS.items():
             if self._start.startswith(start):
                 raise ValueError(f"this is not text: it is {kind}")
@@ -75,9 +75,8 @@ class Source:
             # Only a block's first line can be longer than a chunk.
             if len(block) > MAX_LINE_BYTES and block.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
                 raise Refusal(Fault(f"the line is longer than {MAX_LINE_BYTES:,} bytes", line=line))
-            lines = (self._guess.to_utf8(block, line) if encoding is None else block).split(b"\n")
-            line += len(lines)
-            yield lines
+            yield self._guess.to_utf8(block, line) if encoding is None else block
+            line += block.count(b"\n") + 1
 
     def _read(self) -> Iterator[bytes]:
         while chunk := self._stream.read(_CHUNK_BYTES):
@@ -115,6 +114,10 @@ def opened(path: Path) -> Iterator[Source]:
             yield Source(stream)
     except OSError as error:
         raise ValueError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+
+
+def lines_in(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    return chain.from_iterable(block.split(b"\n") for block in blocks)
 
 
 def name_of(path: Path) -> str:

@@ -21,7 +21,7 @@ def order_held(scene: Scene) -> bool:
 
 
 def just_traded(scene: Scene) -> bool:
-    return any(scene.at - entry.at < 10 * MINUTE_NS for entry in scene.listing.tape.recent[-1:])
+    return any(scene.at - entry.at < 10 * MINUTE_NS for entry in scene.last_prints(1))
 
 
 def request(scene: Scene) -> bool:

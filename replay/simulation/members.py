@@ -4,6 +4,7 @@ from typing import Any, Final, get_args
 
 from replay.simulation.checks.base import MATCHING_PHASES, SIDES
 from replay.simulation.scene import Scene
+from venue.cancellation.prints import Print
 from venue.commands import (
     Cancel,
     Consent,
@@ -123,11 +124,11 @@ def object_to_trade(scene: Scene) -> Objection:
     return Objection(scene.at, scene.dice.pick((trade.buy_member, trade.sell_member)), scene.symbol, trade.trade)
 
 
-def _recent_trade(scene: Scene) -> Traded | None:
+def _recent_trade(scene: Scene) -> Traded | Print | None:
     dice, listing = scene.dice, scene.listing
     if listing.deals.trades and dice.chance(30):
         return listing.deals.trades[-1].trade
-    return dice.pick(listing.tape.recent[-dice.pick((1, 4, 30)) :]).trade if listing.tape.recent else None
+    return dice.pick(scene.last_prints(dice.pick((1, 4, 30)))) if listing.tape.recent_names else None
 
 
 def _origin(scene: Scene) -> Origin:

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from replay.demo.dice import Dice
+from venue.cancellation.prints import Print, Prints
 from venue.state import ListingState, OrderState, VenueState
 from venue.terms import Side
 from venue.ticks import Ticks
@@ -63,6 +64,10 @@ class Scene:
 
     def order_id(self) -> str:
         return f"{self.dice.between(1, self.habits.ids):03}"
+
+    def last_prints(self, count: int) -> list[Print]:
+        prints = Prints(self.listing.tape.recent_numbers, self.listing.tape.recent_names)
+        return list(prints.rows(max(prints.count() - count, 0)))
 
     def open_order(self) -> OrderState | None:
         return self.dice.pick(self.listing.orders) if self.listing.orders else None

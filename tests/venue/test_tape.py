@@ -7,6 +7,7 @@ import pytest
 from driver import Driver
 
 from venue import Instrument, Market, Member, Venue, load_rulebook, price
+from venue.cancellation.prints import Prints
 from venue.commands import CancellationDecision, Consent, RequestCancellation, Submit
 from venue.events import ConsentCounted, Traded
 from venue.snapshot import decode_state
@@ -44,7 +45,7 @@ def test_consent_over_a_compacted_tape_equals_a_direct_count(entry):
     tape = decode_state(driver.venue.snapshot()).listings[0].tape
     assert len(trades) == TRADES + 1
     minutes = TRADES * 4 // 60  # a stretch ends with its minute, or at the entry of a waiting order
-    assert len(tape.older) < minutes + 12 and len(tape.recent) < TRADES / 3
+    assert len(tape.older) < minutes + 12 and Prints(tape.recent_numbers, tape.recent_names).count() < TRADES / 3
     driver.venue = Venue.restore(driver.venue.snapshot())
 
     requested = driver.send(RequestCancellation(at, "E", "e"))[0]

@@ -2,7 +2,9 @@
 
 from itertools import pairwise
 
-from venue.cancellation.tape import stretch_of, summed
+from venue.book import NO_ENTRY
+from venue.cancellation.prints import Print
+from venue.cancellation.tape import stretch_of_deal, summed
 from venue.collars import widths
 from venue.commands import RequestCancellation
 from venue.events import Traded
@@ -36,10 +38,10 @@ def find(listings: list[Listing], command: RequestCancellation) -> Erroneous | N
     for listing in listings:
         rules = listing.cancellation
         since = listing.floor.minutes_ago(0 if rules is None else rules.request_minutes)  # § 78(1)
-        for entry in listing.tape.recent:
-            number = _number_in(entry.trade, command) if entry.at >= since else None
-            before = entry.buy_trades_before if number == entry.trade.buy_number else entry.sell_trades_before
-            if number is not None and before is not None:
+        for entry in listing.tape.recent.rows():
+            number = _number_in(entry, command) if entry.at >= since else None
+            before = entry.buy_trades_before if number == entry.buy_number else entry.sell_trades_before
+            if number is not None and before != NO_ENTRY:
                 found.setdefault(number, Erroneous(listing, number)).entries.append(before)
         for deal in listing.current_deal_trades():
             number = _number_in(deal.trade, command) if deal.at >= since else None
@@ -54,7 +56,7 @@ def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
     if not rules.offered:
         return Refusal("cancellation_not_offered")
     if deal is not None:  # § 75(3), § 76(2), § 77(3): a block trade goes alone, and needs no range
-        return Refusal("trade_is_final") if deal.final else Grounds(stretch_of(deal.at, deal.trade))
+        return Refusal("trade_is_final") if deal.final else Grounds(stretch_of_deal(deal.at, deal.trade))
     stretches = listing.tape.stretches()
     if rules.scope == "auction":
         return Grounds(_auction_and_own(order, stretches))
@@ -77,8 +79,8 @@ def weigh(order: Erroneous, rules: Cancellation) -> Grounds | Refusal:
 
 def _auction_and_own(order: Erroneous, stretches: list[Stretch]) -> Stretch:
     """ATS No. 329: the last auction's trades, and those after it as far as the erroneous order's own reach."""
-    trades = [entry.trade for entry in order.listing.tape.recent]
-    own = [trade.trade for trade in trades if order.number in (trade.buy_number, trade.sell_number)]
+    prints = order.listing.tape.recent.rows()
+    own = [entry.trade for entry in prints if order.number in (entry.buy_number, entry.sell_number)]
     start = min(order.listing.session.trades_before_auction, own[0] - 1)
     since = [stretch for stretch in stretches if stretch.last_trade > start]
     end = max(own + [stretch.last_trade for stretch in since if stretch.auction_members])
@@ -95,18 +97,14 @@ def _range_width(listing: Listing, rules: Cancellation, base: int) -> int | None
 
 def _prices_caused(order: Erroneous, start: int, end: int) -> list[int]:
     """Those of the order's own trades, and of the stop limit orders that they triggered."""
-    later = [entry for entry in order.listing.tape.recent if entry.trade.trade > start]
-    own = [
-        entry
-        for entry in later
-        if entry.trade.trade <= end and order.number in (entry.trade.buy_number, entry.trade.sell_number)
-    ]
+    later = [entry for entry in order.listing.tape.recent.rows() if entry.trade > start]
+    own = [entry for entry in later if entry.trade <= end and order.number in (entry.buy_number, entry.sell_number)]
     commands = {entry.sequence for entry in own}
     stops = [entry for entry in later if entry.buy_triggered_by in commands or entry.sell_triggered_by in commands]
-    return [entry.trade.price for entry in own + stops]
+    return [entry.price for entry in own + stops]
 
 
-def _number_in(trade: Traded, command: RequestCancellation) -> int | None:
+def _number_in(trade: Traded | Print, command: RequestCancellation) -> int | None:
     if trade.buy_order == command.order and trade.buy_member == command.member:
         return trade.buy_number
     return trade.sell_number if trade.sell_order == command.order and trade.sell_member == command.member else None

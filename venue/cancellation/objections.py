@@ -1,9 +1,10 @@
 """Objections to contract notes (GlobalConnect § 71(4)-(7)). What follows from one is the chairman's to order."""
 
 from venue.commands import Objection, ObjectionDecision
-from venue.events import Objected, ObjectionDecided, Traded
+from venue.events import Objected, ObjectionDecided
 from venue.floor import Refusal
 from venue.listing import Listing
+from venue.state import DealTrade
 
 
 def object_to(listing: Listing, command: Objection) -> Refusal | None:
@@ -11,17 +12,18 @@ def object_to(listing: Listing, command: Objection) -> Refusal | None:
     if rules is None or rules.objection_minutes is None:
         return Refusal("objections_not_offered")
     since = floor.minutes_ago(rules.objection_minutes)
-    trade = _find(listing, command.trade, since)
-    if trade is None or command.member not in (trade.buy_member, trade.sell_member):
+    deals = [deal for deal in listing.deals.trades if deal.trade.trade == command.trade]
+    if command.member not in _parties(listing, command.trade, deals, since):
         return Refusal("no_trade_to_object_to", None, since)
-    outside_session = any(deal.trade.trade == trade.trade and deal.outside_session for deal in listing.deals.trades)
-    excluded = trade.kind == "block" and (trade.settles_on == floor.day or outside_session)
+    excluded = any(
+        deal.trade.kind == "block" and (deal.trade.settles_on == floor.day or deal.outside_session) for deal in deals
+    )
     if excluded and rules.objections_exclude_blocks:  # § 71(7)
         return Refusal("objection_not_allowed")
-    if (trade.trade, command.member) in listing.tape.objections:
+    if (command.trade, command.member) in listing.tape.objections:
         return Refusal("objection_pending")
-    listing.tape.objections.append((trade.trade, command.member))
-    floor.events.append(Objected(listing.symbol, trade.trade, command.member))
+    listing.tape.objections.append((command.trade, command.member))
+    floor.events.append(Objected(listing.symbol, command.trade, command.member))
     return None
 
 
@@ -37,10 +39,9 @@ def decide(listing: Listing, command: ObjectionDecision) -> Refusal | None:
     return None
 
 
-def _find(listing: Listing, number: int, since: int) -> Traded | None:
-    timed = [(entry.at, entry.trade) for entry in listing.tape.recent]
-    timed += [(deal.at, deal.trade) for deal in listing.deals.trades]
-    for at, trade in timed:
-        if trade.trade == number and at >= since:
-            return trade
-    return None
+def _parties(listing: Listing, number: int, deals: list[DealTrade], since: int) -> list[str]:
+    """Nobody, unless the trade is recent enough."""
+    for entry in listing.tape.recent.rows():
+        if entry.trade == number and entry.at >= since:
+            return [entry.buy_member, entry.sell_member]
+    return [member for deal in deals if deal.at >= since for member in (deal.trade.buy_member, deal.trade.sell_member)]

@@ -7,11 +7,14 @@ older prices can be invalidated.
 """
 
 from bisect import bisect_left
-from operator import attrgetter
+from collections.abc import Iterable
+from itertools import islice
 from typing import Final
 
+from venue.book import NO_ENTRY
+from venue.cancellation.prints import Print, Prints
 from venue.events import Traded
-from venue.state import Print, Request, Stretch
+from venue.state import Request, Stretch
 from venue.units import MINUTE_NS
 
 MIN_COMPACTION: Final = 1024
@@ -20,50 +23,61 @@ MIN_COMPACTION: Final = 1024
 class Tape:
     def __init__(self) -> None:
         self.older: list[Stretch] = []
-        self.recent: list[Print] = []
+        self.recent = Prints(b"", [])
         self.compact_at = MIN_COMPACTION
         self.request: Request | None = None
         self.objections: list[tuple[int, str]] = []  # each a trade and a member, until the chairman decides
 
+    def is_long(self) -> bool:
+        return self.recent.count() >= self.compact_at
+
     def stretches(self) -> list[Stretch]:
-        return self.older + [stretch_of(entry.at, entry.trade) for entry in self.recent]
+        return self.older + [_Run(entry).stretch() for entry in self.recent.rows()]
 
     def remove(self, first_trade: int, last_trade: int) -> None:
         self.older = [stretch for stretch in self.older if not first_trade <= stretch.first_trade <= last_trade]
-        self.recent = [entry for entry in self.recent if not first_trade <= entry.trade.trade <= last_trade]
+        trades = [entry.trade for entry in self.recent.rows()]
+        self.recent = self.recent.without(bisect_left(trades, first_trade), bisect_left(trades, last_trade + 1))
 
     def compact(self, before: int, entries: list[int]) -> None:
         """Sum up the trades made before `before`, given `trades_before` of the open orders that have not traded."""
-        aged = bisect_left(self.recent, before, key=attrgetter("at"))
-        if aged:
-            for entry in self.recent[aged:]:
-                _note(entries, entry.buy_trades_before)
-                _note(entries, entry.sell_trades_before)
-            entries.sort()
-            self.older = _merge_between(self.older + _stretches_between(self.recent[:aged], entries), entries)
-            del self.recent[:aged]
+        aged = self.recent.count_before(before)
+        if not aged:
+            return
+        last_aged = next(self.recent.rows(aged - 1)).trade
+        entries = [each for each in entries if each < last_aged]  # no later one can part two of these trades
+        for entry in self.recent.rows(aged):
+            if NO_ENTRY < entry.buy_trades_before < last_aged:
+                entries.append(entry.buy_trades_before)
+            if NO_ENTRY < entry.sell_trades_before < last_aged:
+                entries.append(entry.sell_trades_before)
+        entries.sort()
+        stretches = _stretches_between(islice(self.recent.rows(), aged), entries)
+        self.older = _merge_between(self.older + stretches, entries)
+        self.recent = self.recent.without(0, aged)
 
 
 class _Run:
     """Consecutive trades, as they are added up into a stretch."""
 
-    def __init__(self, at: int, trade: int) -> None:
-        self.first_at = self.last_at = at
-        self.first_trade = self.last_trade = trade
+    def __init__(self, first: Print) -> None:
+        self.first_at = self.last_at = first.at
+        self.first_trade = self.last_trade = first.trade
         self.first_price: int | None = None
         self.last_price: int | None = None
         self.volumes: dict[str, int] = {}
         self.auction_members: set[str] = set()
+        self.add(first)
 
-    def add(self, at: int, number: int, trade: Traded) -> None:
-        self.last_at, self.last_trade = at, number
-        buyer, seller, quantity = trade.buy_member, trade.sell_member, trade.quantity
-        self.volumes[buyer] = self.volumes.get(buyer, 0) + quantity
-        self.volumes[seller] = self.volumes.get(seller, 0) + quantity
-        if trade.aggressor is None and trade.kind == "book":
+    def add(self, entry: Print) -> None:
+        self.last_at, self.last_trade = entry.at, entry.trade
+        buyer, seller = entry.buy_member, entry.sell_member
+        self.volumes[buyer] = self.volumes.get(buyer, 0) + entry.quantity
+        self.volumes[seller] = self.volumes.get(seller, 0) + entry.quantity
+        if entry.in_auction:
             self.auction_members.update((buyer, seller))
-        if trade.sets_price:
-            self.last_price = trade.price
+        if entry.sets_price:
+            self.last_price = entry.price
             if self.first_price is None:
                 self.first_price = self.last_price
 
@@ -89,27 +103,22 @@ def summed(stretches: list[Stretch]) -> Stretch:
     )  # fmt: skip
 
 
-def stretch_of(at: int, trade: Traded) -> Stretch:
-    run = _Run(at, trade.trade)
-    run.add(at, trade.trade, trade)
-    return run.stretch()
+def stretch_of_deal(at: int, deal: Traded) -> Stretch:
+    volumes = {deal.buy_member: deal.quantity}
+    volumes[deal.sell_member] = volumes.get(deal.sell_member, 0) + deal.quantity
+    price = deal.price if deal.sets_price else None
+    return Stretch(deal.trade, deal.trade, at, at, price, price, volumes, [])
 
 
-def _note(entries: list[int], trades_before: int | None) -> None:
-    if trades_before is not None:
-        entries.append(trades_before)
-
-
-def _stretches_between(prints: list[Print], entries: list[int]) -> list[Stretch]:
+def _stretches_between(prints: Iterable[Print], entries: list[int]) -> list[Stretch]:
     runs: list[_Run] = []
     passed = minute_ends = 0  # how many entries lie before the last run, and when its minute is over
     for entry in prints:
-        at, trade = entry.at, entry.trade
-        number = trade.trade
-        if at >= minute_ends or (passed < len(entries) and entries[passed] < number):
-            passed, minute_ends = bisect_left(entries, number), (at // MINUTE_NS + 1) * MINUTE_NS
-            runs.append(_Run(at, number))
-        runs[-1].add(at, number, trade)
+        if entry.at >= minute_ends or (passed < len(entries) and entries[passed] < entry.trade):
+            passed, minute_ends = bisect_left(entries, entry.trade), (entry.at // MINUTE_NS + 1) * MINUTE_NS
+            runs.append(_Run(entry))
+        else:
+            runs[-1].add(entry)
     return [run.stretch() for run in runs]
 
 

@@ -1,7 +1,7 @@
 """A proposal's life: it is disclosed, changed, suspended, reactivated and removed (Article 21, Annex E)."""
 
 from venue.book import Order, by_acceptance
-from venue.commands import Modify
+from venue.changes import Changes
 from venue.dealers import quotes
 from venue.dealers.checks import check_order
 from venue.dealers.rights import is_proposal
@@ -9,7 +9,6 @@ from venue.dealers.securities import check_open
 from venue.events import Booked, Held
 from venue.floor import Refusal
 from venue.listing import Listing
-from venue.orderbook.modifying import announce_terms
 
 
 def queue(listing: Listing, proposal: Order) -> None:
@@ -25,9 +24,9 @@ def due_for_disclosure(listing: Listing) -> list[Order]:
     return sorted([order for order in listing.aside.values() if order.place == "undisclosed"], key=by_acceptance)
 
 
-def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
-    changed = _with_changes(order, command)
-    refusal = _check_changes(order, changed, command) or _check_terms(listing, order, changed)
+def modify(listing: Listing, order: Order, changes: Changes) -> Refusal | None:
+    changed = _with_changes(order, changes)
+    refusal = _check_changes(order, changed, changes) or _check_terms(listing, order, changed)
     if refusal is not None:
         return refusal
     keeps_priority = changed.price == order.price and changed.peak == order.peak and changed.quantity <= order.quantity
@@ -36,7 +35,7 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
         listing.take_out(order)
     order.quantity, order.price, order.peak = changed.quantity, changed.price, changed.peak
     listing.resize(order, changed.remaining, min(order.shown, changed.next_peak()))
-    announce_terms(listing, order, keeps_priority)
+    listing.floor.events.modified(order, keeps_priority)
     if moves:
         queue(listing, order)
     return None
@@ -67,7 +66,7 @@ def reactivate(listing: Listing, proposal: Order) -> Refusal | None:
             return refusal
     for side in sides:
         listing.take_out(side)
-        announce_terms(listing, side, False)
+        listing.floor.events.modified(side, False)
         queue(listing, side)
     return None
 
@@ -77,30 +76,30 @@ def _sides(listing: Listing, proposal: Order) -> list[Order]:
     return [proposal] if other is None else [proposal, other] if proposal.is_buy else [other, proposal]
 
 
-def _with_changes(order: Order, command: Modify) -> Order:
+def _with_changes(order: Order, changes: Changes) -> Order:
     changed = Order(order.number, order.member, order.id, order.instrument, order.side)
     changed.type, changed.validity = order.type, order.validity
-    changed.quantity = order.quantity if command.quantity is None else command.quantity
+    changed.quantity = order.quantity if changes.quantity is None else changes.quantity
     changed.remaining = order.remaining + changed.quantity - order.quantity
-    changed.price = order.price if command.price is None else command.price
-    changed.peak = order.peak if command.peak is None else command.peak or None
-    changed.stop_price = command.stop_price
-    changed.expires_on, changed.expires_at = command.expires_on, command.expires_at
+    changed.price = order.price if changes.price is None else changes.price
+    changed.peak = order.peak if changes.peak is None else changes.peak or None
+    changed.stop_price = changes.stop_price
+    changed.expires_on, changed.expires_at = changes.expires_on, changes.expires_at
     return changed
 
 
-def _check_changes(order: Order, changed: Order, command: Modify) -> Refusal | None:
+def _check_changes(order: Order, changed: Order, changes: Changes) -> Refusal | None:
     if not is_proposal(order):
         return Refusal("application_binding")
-    if not order.is_named_by(command.instrument, command.side):
+    if not order.is_named_by(changes.instrument, changes.side):
         return Refusal("identity_fixed")
-    if command.type is not None and command.type != order.type:
+    if changes.type is not None and changes.type != order.type:
         return Refusal("type_fixed")
-    if command.validity is not None and command.validity != order.validity:
+    if changes.validity is not None and changes.validity != order.validity:
         return Refusal("validity_fixed")
     if changed.remaining <= 0:
         return Refusal("not_above_filled", changed.quantity, order.quantity - order.remaining)
-    return None if command.min_quantity is None else Refusal("condition_not_offered")
+    return None if changes.min_quantity is None else Refusal("condition_not_offered")
 
 
 def _check_terms(listing: Listing, order: Order, changed: Order) -> Refusal | None:

@@ -4,7 +4,8 @@ Whatever changes the orders ends in `review`, which discloses, matches and tidie
 """
 
 from venue.book import Order
-from venue.commands import Cross, Modify
+from venue.changes import Changes
+from venue.commands import Cross
 from venue.dealers import negotiated, proposals, quotes, referrals, thresholds
 from venue.dealers.checks import check_order
 from venue.dealers.rights import check_right, is_proposal
@@ -64,8 +65,8 @@ class Dealers(Way):
         self.review(listing)
         return None
 
-    def modify(self, listing: Listing, order: Order, command: Modify) -> Refusal | None:
-        refusal = self.check_free(listing, order) or proposals.modify(listing, order, command)
+    def modify(self, listing: Listing, order: Order, changes: Changes) -> Refusal | None:
+        refusal = self.check_free(listing, order) or proposals.modify(listing, order, changes)
         if refusal is None:
             self.review(listing)
         return refusal

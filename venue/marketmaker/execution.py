@@ -51,7 +51,7 @@ def review(listing: Listing, requoted: bool = False) -> None:
         for stop in waiting.stops_reached(listing):
             waiting.activate(listing, stop)
             enter(listing, stop)
-    if len(listing.tape.recent) >= listing.tape.compact_at:
+    if listing.tape.is_long():
         compact_tape(listing)
 
 

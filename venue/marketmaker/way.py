@@ -1,7 +1,8 @@
 """The market-maker system as a way of trading."""
 
 from venue.book import Order
-from venue.commands import Cross, Modify
+from venue.changes import Changes
+from venue.commands import Cross
 from venue.events import Accepted, Cancelled
 from venue.floor import Refusal
 from venue.listing import Listing
@@ -37,14 +38,14 @@ class MarketMaker(Way):
             _requote(listing, [buy, sell])
         return refusal
 
-    def modify(self, listing: Listing, order: Order, command: Modify) -> Refusal | None:
-        floor, changed = listing.floor, with_changes(listing, order, command)
+    def modify(self, listing: Listing, order: Order, changes: Changes) -> Refusal | None:
+        floor, changed = listing.floor, with_changes(listing, order, changes)
         by_maker = order is spread.standing(listing, order.side)
-        unstated = order.stop_price is not None and command.stop_price is None  # § 20(7)
+        unstated = order.stop_price is not None and changes.stop_price is None  # § 20(7)
         same_expiry = changed.expires_on == order.expires_on and changed.expires_at == order.expires_at
         refusal = (
             check_open(listing)
-            or check_changes(listing, order, changed, command)
+            or check_changes(listing, order, changed, changes)
             or (Refusal("stop_price_not_stated") if unstated else None)
             or check_order(listing, changed, is_new=False)
             or (None if same_expiry else check_expiry(listing, changed))

@@ -1,13 +1,13 @@
 """Tender offers and buy-backs (GPW Division VI § 27a-43): orders that match the agent's schedule trade at one time."""
 
 from venue.book import Order, by_acceptance
-from venue.commands import AnnounceOffer, Modify, OfferDecision, OfferSchedule
+from venue.changes import Changes
+from venue.commands import AnnounceOffer, OfferDecision, OfferSchedule
 from venue.events import Accepted, Announced
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.negotiated.deals import has_conditions, trade
 from venue.orderbook.checks import check_origin, check_units
-from venue.orderbook.modifying import announce_terms
 from venue.state import Offer
 from venue.terms import Side
 from venue.timers import OFFER
@@ -81,22 +81,22 @@ def submit(listing: Listing, order: Order) -> Refusal | None:
     return refusal
 
 
-def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
+def modify(listing: Listing, order: Order, changes: Changes) -> Refusal | None:
     """§ 31(2): a member may adjust its order to the schedule."""
-    quantity = command.quantity
+    quantity = changes.quantity
     if (
         quantity is None
-        or command.type not in (None, "tender")
-        or not order.is_named_by(command.instrument, command.side)
+        or changes.type not in (None, "tender")
+        or not order.is_named_by(changes.instrument, changes.side)
     ):
         return Refusal("deal_fixed")
-    conditions = command.stop_price, command.peak, command.expires_on, command.expires_at, command.min_quantity
-    if command.price not in (None, order.price) or command.validity not in (None, "gtc") or any(conditions):
-        return Refusal("offer_terms_differ", command.price, order.price)
+    conditions = changes.stop_price, changes.peak, changes.expires_on, changes.expires_at, changes.min_quantity
+    if changes.price not in (None, order.price) or changes.validity not in (None, "gtc") or any(conditions):
+        return Refusal("offer_terms_differ", changes.price, order.price)
     refusal = check_units(listing, quantity)
     if refusal is None:
         order.quantity = order.remaining = quantity
-        announce_terms(listing, order, True)
+        listing.floor.events.modified(order, True)
     return refusal
 
 

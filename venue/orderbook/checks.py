@@ -91,13 +91,13 @@ def check_stop(listing: Listing, order: Order) -> Refusal | None:
 
 def check_expiry(listing: Listing, order: Order) -> Refusal | None:
     floor = listing.floor
-    if order.validity == "gtd":  # § 33
+    if order.is_valid("gtd"):  # § 33
         if order.expires_on is None or order.expires_on < floor.day or order.expires_at is not None:
             return Refusal("expiry_date_invalid")
         days = listing.orders_allowed.max_validity_days
         if days is not None and order.expires_on > order.entry_day + days:
             return Refusal("expiry_too_far", order.expires_on, order.entry_day + days)
-    elif order.validity == "gtt":  # § 35
+    elif order.is_valid("gtt"):  # § 35
         at = order.expires_at
         if at is None or at <= floor.now or at % SECOND_NS or order.expires_on is not None:
             return Refusal("expiry_time_invalid")
@@ -112,8 +112,8 @@ def check_expiry(listing: Listing, order: Order) -> Refusal | None:
 
 def _check_combination(listing: Listing, order: Order) -> Refusal | None:
     """§ 41 and the appendices."""
-    validities = listing.combinations.get(order.type)
-    if validities is None:
+    allowed = listing.allows(order.type, order.validity)
+    if not allowed and order.type not in listing.combinations:
         elsewhere = listing.orders_allowed.continuous.get(order.type)
         return Refusal("combination_not_allowed" if elsewhere else "type_not_offered")
     if order.deal is not None:
@@ -122,7 +122,7 @@ def _check_combination(listing: Listing, order: Order) -> Refusal | None:
         order.type not in _iceberg_types(listing) or order.validity not in listing.combinations.get("iceberg", set())
     ):
         return Refusal("combination_not_allowed")
-    return None if order.validity in validities else Refusal("combination_not_allowed")
+    return None if allowed else Refusal("combination_not_allowed")
 
 
 def _iceberg_types(listing: Listing) -> tuple[OrderType, ...]:
@@ -174,7 +174,9 @@ def _check_iceberg(listing: Listing, order: Order, peak: int, quantity: int) -> 
 def _check_maxima(listing: Listing, order: Order) -> Refusal | None:
     """§ 24(1)."""
     rules = listing.rules
-    limit = order.peg_limit if order.price is None else order.price
+    limit = order.price
+    if limit is None:
+        limit = order.peg_limit
     if limit is None:
         price = _valued_at(listing, order)
     else:

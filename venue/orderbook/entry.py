@@ -30,10 +30,9 @@ def submit(listing: Listing, order: Order, in_use: Order | None) -> Refusal | No
         return Refusal("intervention_only")
     if listing.rules.has_roles and listing.orders_allowed.makers_never_self_trade and is_makers(listing, order):
         order.prevention = order.prevention or "cancel_incoming"  # ATS No. 226(2)
-    min_quantity = order.min_quantity
     refusal = (
         check_open(listing)
-        or (None if min_quantity is None else check_min_quantity(listing, order, min_quantity))
+        or (None if order.min_quantity is None else check_min_quantity(listing, order, order.min_quantity))
         or check_terms(listing, order, order.quantity, order.confirmed)
         or check_stop(listing, order)
         or check_expiry(listing, order)
@@ -44,10 +43,10 @@ def submit(listing: Listing, order: Order, in_use: Order | None) -> Refusal | No
     if confirmed is not None:
         listing.expire(confirmed, "remainder_confirmed")
     floor.register(order)
-    floor.events.accepted(order.number, order.validity)
+    floor.events.accepted(order)
     order.trades_before = floor.trades
     order.accepted = order.priority = floor.next_priority()
-    enter(listing, order, min_quantity or 0)
+    enter(listing, order, 0 if order.min_quantity is None else order.min_quantity)
     return None
 
 
@@ -60,7 +59,7 @@ def enter(listing: Listing, order: Order, min_quantity: int = 0) -> None:
         self_trades.join_call(listing, order)
         calls.publish(listing)
         return
-    elif order.validity == "vfa" or order.validity == "vfc":  # § 36(2)
+    elif order.is_for_auction():  # § 36(2)
         listing.put(order, "waiting")
     elif order.type == "peg":
         price = pegs.price_for(listing, order)
@@ -78,7 +77,7 @@ def cancel(listing: Listing, order: Order) -> Refusal | None:
         return Refusal("intervention_only")
     was_booked = _counts_in_book(listing, order)
     listing.retire(order)
-    listing.floor.events.cancelled(order.number, order.remaining)
+    listing.floor.events.cancelled(order)
     if was_booked:
         book_changed(listing)
     return None

@@ -12,7 +12,7 @@ from venue.units import SECOND_NS
 def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
     opposite = listing.asks if incoming.is_buy else listing.bids
     worst = _worst_rank(listing, opposite, incoming)
-    if incoming.validity == "fok" and _look_ahead(listing, opposite, worst, incoming)[0] < incoming.remaining:
+    if incoming.is_valid("fok") and _look_ahead(listing, opposite, worst, incoming)[0] < incoming.remaining:
         listing.expire(incoming, "fill_or_kill")
     elif min_quantity and _look_ahead(listing, opposite, worst, incoming)[0] < min_quantity:  # 2025 § 39(3)
         listing.expire(incoming, "min_quantity_unmet")
@@ -25,7 +25,7 @@ def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
 
 def obstacle(listing: Listing, incoming: Order) -> Refusal | None:
     """ATS No. 227(1): why the order cannot be let in."""
-    if incoming.validity == "fak" or incoming.validity == "fok":
+    if incoming.is_immediate():
         return None
     opposite = listing.asks if incoming.is_buy else listing.bids
     if incoming.type == "market_to_limit" and not opposite.levels:  # they have left while it was held
@@ -45,7 +45,7 @@ def follow_up(listing: Listing) -> None:
         for stop in list(listing.triggered.values()):
             if _takes_stops(listing):
                 _enter_stop(listing, stop)
-    if len(listing.tape.recent) >= listing.tape.compact_at:
+    if listing.tape.is_long():
         compact_tape(listing)
 
 
@@ -68,7 +68,7 @@ def _enter_stop(listing: Listing, stop: Order) -> None:
 
 
 def _leave_rest(listing: Listing, incoming: Order, blocked: int | None, limit: int) -> None:
-    if incoming.validity == "fak":  # GlobalConnect § 37(3): void, and so no halt
+    if incoming.is_valid("fak"):  # GlobalConnect § 37(3): void, and so no halt
         listing.expire(incoming, "fill_and_kill")
     elif incoming.price is None and not listing.rules.unpriced_rest:  # § 27(3), § 28(3)
         listing.expire(incoming, "unpriced_remainder")
@@ -170,7 +170,7 @@ def _take_level(listing: Listing, level: Level, price: int, incoming: Order) -> 
             self_trades.prevent(listing, incoming, resting)
         else:
             _take(listing, incoming, resting, price, resting.shown)
-            if resting.remaining and resting.validity == "fak":  # ATS No. 317(2)(c): it had outlasted its auction
+            if resting.remaining and resting.is_valid("fak"):  # ATS No. 317(2)(c): it had outlasted its auction
                 listing.expire(resting, "fill_and_kill")
             elif resting.remaining and not resting.shown:
                 icebergs.append(resting)

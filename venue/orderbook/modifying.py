@@ -1,8 +1,7 @@
 """Modifying an order (GlobalConnect § 51): what may change, and what that costs in priority."""
 
-from venue import pinned
 from venue.book import Order
-from venue.commands import Modify
+from venue.changes import Changes, differ
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import calls, pegs
@@ -10,23 +9,22 @@ from venue.orderbook.checks import check_book, check_expiry, check_open, check_s
 from venue.orderbook.entry import enter
 
 
-def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
+def modify(listing: Listing, order: Order, changes: Changes) -> Refusal | None:
     floor = listing.floor
-    changed = with_changes(listing, order, command)
-    refusal = check_open(listing) or check_changes(listing, order, changed, command) or _check(listing, order, changed)
+    changed = with_changes(listing, order, changes)
+    refusal = check_open(listing) or check_changes(listing, order, changed, changes) or _check(listing, order, changed)
     if refusal is not None:
         return refusal
     if order.type == "peg":
         changed.price = pegs.price_for(listing, changed)
     keeps_priority = _keeps_priority(listing, order, changed)
-    immediate = changed.validity == "fak" or changed.validity == "fok"
     moves = not keeps_priority or (
         changed.validity != order.validity
-        and (immediate or changed.validity == "vfa" or order.validity == "fak")  # it leaves, with its priority
+        and (changed.is_immediate() or changed.is_valid("vfa") or order.is_valid("fak"))  # it leaves, with its priority
     )
-    if changed.price != order.price or changed.stop_price != order.stop_price or changed.quantity > order.quantity:
+    if _is_repriced(order, changed) or changed.quantity > order.quantity:
         order.trades_before = floor.trades  # the error behind a request to cancel trades may lie in these new terms
-    if changed.expires_at != order.expires_at:
+    if differ(changed.expires_at, order.expires_at):
         floor.set_deadline(order, changed.expires_at)
     was_booked = order.place == "book"
     if moves:
@@ -42,38 +40,36 @@ def modify(listing: Listing, order: Order, command: Modify) -> Refusal | None:
     return None
 
 
-def with_changes(listing: Listing, order: Order, command: Modify) -> Order:
+def with_changes(listing: Listing, order: Order, changes: Changes) -> Order:
     """A new type or validity drops the terms that only the old one had."""
-    (
-        _, _, _, quantity, price, new_type, new_validity, expires_on, expires_at, stop_price, peak, min_quantity,
-        confirmed, instrument, side, _,
-    ) = pinned.astuple(command)  # fmt: skip
-    changed = Order(order.number, order.member, order.id, instrument or order.instrument, side or order.side)
-    kind = changed.type = order.type if new_type is None else new_type
-    if stop_price is not None and kind == "limit" and listing.floor.market.rulebook.modification.stop_price_stays:
+    instrument = order.instrument if changes.instrument is None else changes.instrument
+    changed = Order(order.number, order.member, order.id, instrument, changes.side or order.side)
+    kind = changed.type = order.type if changes.type is None else changes.type
+    sets_stop = changes.stop_price is not None
+    if sets_stop and kind == "limit" and listing.floor.market.rulebook.modification.stop_price_stays:
         kind = changed.type = "stop_limit"  # ATS No. 223(10), 225(2)(d)
     changed.validity = order.validity
-    if new_validity is not None:
-        changed.validity = "day" if new_validity in listing.rules.ignored_validities else new_validity
+    if changes.validity is not None:
+        changed.validity = "day" if changes.validity in listing.rules.ignored_validities else changes.validity
     changed.entry_day = order.entry_day
     changed.origin = order.origin
-    changed.min_quantity, changed.confirmed = min_quantity, confirmed
-    changed.quantity = order.quantity if quantity is None else quantity
+    changed.min_quantity, changed.confirmed = changes.min_quantity, changes.confirmed
+    changed.quantity = order.quantity if changes.quantity is None else changes.quantity
     changed.remaining = order.remaining + changed.quantity - order.quantity
     if kind == "peg":
-        changed.peg_limit = _either(price, order.peg_limit)
+        changed.peg_limit = _either(changes.price, order.peg_limit)
     else:
-        changed.price = _either(price, order.price if kind == "limit" or kind == "stop_limit" else None)
+        changed.price = _either(changes.price, order.price if kind == "limit" or kind == "stop_limit" else None)
     is_stop = kind == "stop_limit" or kind == "stop_loss"
-    changed.stop_price = _either(stop_price, order.stop_price if is_stop else None)
-    changed.peak = order.peak if peak is None else peak or None
+    changed.stop_price = _either(changes.stop_price, order.stop_price if is_stop else None)
+    changed.peak = order.peak if changes.peak is None else changes.peak or None
     same_validity = changed.validity == order.validity
-    changed.expires_on = _either(expires_on, order.expires_on if same_validity else None)
-    changed.expires_at = _either(expires_at, order.expires_at if same_validity else None)
+    changed.expires_on = _either(changes.expires_on, order.expires_on if same_validity else None)
+    changed.expires_at = _either(changes.expires_at, order.expires_at if same_validity else None)
     return changed
 
 
-def check_changes(listing: Listing, order: Order, changed: Order, command: Modify) -> Refusal | None:
+def check_changes(listing: Listing, order: Order, changed: Order, changes: Changes) -> Refusal | None:
     if order.place == "held":
         return Refusal("remainder_held")
     if not order.is_named_by(changed.instrument, changed.side):  # § 51(2)
@@ -82,8 +78,12 @@ def check_changes(listing: Listing, order: Order, changed: Order, command: Modif
         types = listing.floor.market.rulebook.modification.interchangeable_types
         if changed.type not in types or order.type not in types:
             return Refusal("type_fixed")
-    if changed.validity != order.validity or changed.expires_at != order.expires_at or command.expires_on is not None:
-        only_date = changed.validity == "gtd" and order.validity == "gtd"
+    if (
+        changed.validity != order.validity
+        or differ(changed.expires_at, order.expires_at)
+        or changes.expires_on is not None
+    ):
+        only_date = changed.is_valid("gtd") and order.is_valid("gtd")
         if not only_date and listing.floor.market.rulebook.modification.validity == "date_only":  # § 51(9)
             return Refusal("validity_fixed")
     loses_stop = changed.stop_price is None and (order.stop_price is not None or order.triggered_by > 0)
@@ -108,7 +108,9 @@ def _intervenes(listing: Listing, order: Order, changed: Order) -> bool:
 
 
 def _check(listing: Listing, order: Order, changed: Order) -> Refusal | None:
-    repriced = changed.stop_price != order.stop_price or (order.type != "peg" and changed.price != order.price)
+    repriced = differ(changed.stop_price, order.stop_price) or (
+        order.type != "peg" and differ(changed.price, order.price)
+    )
     # § 40(12): what has been executed counts, or in 2025 not at a new size or price.
     iceberg_quantity = changed.quantity
     if changed.peak is not None and (repriced or changed.quantity != order.quantity):
@@ -116,11 +118,11 @@ def _check(listing: Listing, order: Order, changed: Order) -> Refusal | None:
         iceberg_quantity = changed.remaining if by_remaining else changed.quantity
     same_expiry = (
         changed.validity == order.validity
-        and changed.expires_on == order.expires_on
-        and changed.expires_at == order.expires_at
+        and not differ(changed.expires_on, order.expires_on)
+        and not differ(changed.expires_at, order.expires_at)
     )
     # 2025 § 24(3), § 51(3): only a new order needs confirming, or one that asks for more than it was accepted with.
-    asks_more = repriced or changed.peg_limit != order.peg_limit or changed.quantity > order.quantity
+    asks_more = repriced or differ(changed.peg_limit, order.peg_limit) or changed.quantity > order.quantity
     stands = not asks_more and (order.type == "peg" or _keeps_priority(listing, order, changed))
     return (
         check_terms(listing, changed, iceberg_quantity, changed.confirmed or stands)
@@ -133,10 +135,10 @@ def _check(listing: Listing, order: Order, changed: Order) -> Refusal | None:
 def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
     """§ 51(3). A peg's limit matters when it moves the peg's price, which is what the 2025 § 30(8), (9) come to."""
     if order.place == "triggered":  # it has no priority until it enters
-        return changed.stop_price is None and changed.validity != "vfa"
-    if changed.price != order.price or changed.stop_price != order.stop_price:
+        return changed.stop_price is None and not changed.is_valid("vfa")
+    if _is_repriced(order, changed):
         return False
-    if order.validity == "vfa" and changed.validity != "vfa":
+    if order.is_valid("vfa") and not changed.is_valid("vfa"):
         return False
     if listing.fixed_price is not None and listing.orders_allowed.at_last_renews_priority:  # ATS No. 327(2)
         return False
@@ -144,7 +146,7 @@ def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
         return False
     if order.peak is None and changed.quantity > order.quantity:
         return False
-    if changed.peak == order.peak:
+    if not differ(changed.peak, order.peak):
         return True
     rule = listing.floor.market.rulebook.modification.peak_loses_priority
     if changed.peak is None or rule == "when_changed":
@@ -164,17 +166,14 @@ def take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: b
     order.expires_on = changed.expires_on
     order.expires_at = changed.expires_at
     listing.resize(order, changed.remaining, min(order.shown, changed.next_peak()))
-    announce_terms(listing, order, keeps_priority)
+    listing.floor.events.modified(order, keeps_priority)
 
 
-def announce_terms(listing: Listing, order: Order, keeps_priority: bool) -> None:
-    listing.floor.events.append(
-        pinned.Modified(
-            order.number, order.remaining, keeps_priority, order.shown, order.quantity, order.type, order.validity,
-            order.price, order.peg_limit, order.stop_price, order.peak, order.expires_on, order.expires_at,
-        )
-    )  # fmt: skip
+def _is_repriced(order: Order, changed: Order) -> bool:
+    return differ(changed.price, order.price) or differ(changed.stop_price, order.stop_price)
 
 
 def _either(new: int | None, old: int | None) -> int | None:
-    return old if new is None else new
+    if new is None:
+        new = old
+    return new

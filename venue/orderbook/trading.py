@@ -1,7 +1,6 @@
 """One trade: its event, what it leaves of the two orders, and the stops that it triggers."""
 
-from venue import pinned
-from venue.book import Ladder, Order
+from venue.book import NO_ENTRY, Ladder, Order
 from venue.cancellation.tape import MIN_COMPACTION
 from venue.events import Traded, Triggered
 from venue.listing import Listing
@@ -12,29 +11,15 @@ from venue.valuation import worth
 def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None) -> None:
     floor = listing.floor
     floor.trades += 1
-    event = pinned.Traded(
-        floor.trades, listing.symbol, price, quantity, aggressor,
-        buy.number, buy.member, buy.id,
-        sell.number, sell.member, sell.id,
-        worth(listing, price),
-    )  # fmt: skip
-    record(listing, event, buy, sell)
+    floor.events.traded(floor.trades, price, quantity, aggressor, buy, sell, worth(listing, price))
+    _conclude(listing, buy, sell, price, quantity, in_auction=aggressor is None, sets_price=True)
     set_price(listing, price)
 
 
 def record(listing: Listing, event: Traded, buy: Order, sell: Order) -> None:
-    floor = listing.floor
-    floor.events.append(event)
-    if listing.rules.cancellable:
-        listing.tape.recent.append(
-            pinned.Print(
-                floor.now, floor.sequence, event,
-                buy.trades_before, sell.trades_before, buy.triggered_by, sell.triggered_by,
-            )
-        )  # fmt: skip
-    quantity = event.quantity
-    _fill(listing, buy, quantity)
-    _fill(listing, sell, quantity)
+    """A trade that was made outside an order book's matching."""
+    listing.floor.events.append(event)
+    _conclude(listing, buy, sell, event.price, event.quantity, in_auction=False, sets_price=event.sets_price)
 
 
 def set_price(listing: Listing, price: int) -> None:
@@ -44,7 +29,8 @@ def set_price(listing: Listing, price: int) -> None:
 
 
 def note_price(listing: Listing, price: int) -> None:
-    listing.last_price = price
+    if listing.last_price is None or listing.last_price != price:  # compiled, storing it makes a new object
+        listing.last_price = price
     if listing.opening_price is None:  # GlobalConnect § 12(7): the auction's price, or else the first trade's
         listing.opening_price = price
         listing.session.ever_traded = True
@@ -57,14 +43,25 @@ def compact_tape(listing: Listing) -> None:
     if rules is None or tape.request is not None:
         return
     orders = listing.orders()
-    entries = [order.trades_before for order in orders if order.trades_before is not None]
+    entries = [order.trades_before for order in orders if order.trades_before != NO_ENTRY]
     tape.compact(listing.floor.minutes_ago(max(rules.request_minutes, rules.objection_minutes or 0)), entries)
-    tape.compact_at = len(tape.recent) * 3 // 2 + len(orders) + MIN_COMPACTION
+    tape.compact_at = tape.recent.count() * 3 // 2 + len(orders) + MIN_COMPACTION
+
+
+def _conclude(
+    listing: Listing, buy: Order, sell: Order, price: int, quantity: int, in_auction: bool, sets_price: bool
+) -> None:
+    floor = listing.floor
+    if listing.rules.cancellable:
+        prints = listing.tape.recent
+        prints.add(floor.now, floor.sequence, floor.trades, price, quantity, buy, sell, in_auction, sets_price)
+    _fill(listing, buy, quantity)
+    _fill(listing, sell, quantity)
 
 
 def _fill(listing: Listing, order: Order, quantity: int) -> None:
     listing.resize(order, order.remaining - quantity, max(order.shown - quantity, 0))
-    order.trades_before = None
+    order.trades_before = NO_ENTRY
     if not order.remaining:
         listing.retire(order)
     elif order.fills is None:

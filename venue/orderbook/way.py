@@ -1,7 +1,8 @@
 """The order book as a way of trading."""
 
 from venue.book import Order
-from venue.commands import Cross, Modify
+from venue.changes import Changes
+from venue.commands import Cross
 from venue.floor import Refusal
 from venue.listing import Listing
 from venue.orderbook import crosses, entry, matching, modifying, session
@@ -12,8 +13,8 @@ class OrderBook(Way):
     def submit(self, listing: Listing, order: Order, in_use: Order | None) -> Refusal | None:
         return entry.submit(listing, order, in_use)
 
-    def modify(self, listing: Listing, order: Order, command: Modify) -> Refusal | None:
-        return modifying.modify(listing, order, command)
+    def modify(self, listing: Listing, order: Order, changes: Changes) -> Refusal | None:
+        return modifying.modify(listing, order, changes)
 
     def cancel(self, listing: Listing, order: Order) -> Refusal | None:
         return entry.cancel(listing, order)

@@ -76,7 +76,7 @@ def test_clean_lines_all_take_the_short_cut():
     fast, tolerant = readers()
     for _ in range(1000):
         line = as_line(random_row(chance, dirt=0)).replace("a,b", "ab")
-        assert fast.read([line.encode()], 0, 0) == encode([tolerant.command(list(parse_json(line).items()))])
+        assert fast.read(line.encode(), 0, 0) == encode([tolerant.command(list(parse_json(line).items()))])
 
 
 @pytest.mark.parametrize("options", [ReadOptions(), ReadOptions(decimal="comma", repeated_hour="second")])
@@ -87,7 +87,7 @@ def test_both_paths_agree_on_doubtful_lines(options):
     for _ in range(5000):
         row = random_row(chance, dirt=0.08)
         line = as_line(row + chance.sample(row, chance.random() < 0.05))
-        array = fast.read([line.encode()], 0, 0)
+        array = fast.read(line.encode(), 0, 0)
         if fast.count:
             assert array == encode([tolerant.command(list(parse_json(line).items()))]), line
             taken += 1
@@ -104,7 +104,7 @@ def test_both_paths_agree_on_lines_with_a_byte_changed():
         line[place : place + chance.randrange(2)] = chance.choice(
             [b"", *(bytes([byte]) for byte in b' \t",:{}[\\0-.e\0')]
         )
-        array = fast.read([bytes(line)], 0, 0)
+        array = fast.read(bytes(line), 0, 0)
         if fast.count:
             assert array == encode([tolerant.command(list(parse_json(line.decode()).items()))]), line
             taken += 1
