@@ -8,7 +8,7 @@ Reading raises ValueError or IndexError at bytes that the sequencer would not ha
 """
 
 from collections.abc import Iterable
-from typing import Any, Final
+from typing import Final
 
 from msgspec import msgpack
 from mypy_extensions import i64, mypyc_attr
@@ -116,7 +116,7 @@ class Skim:
 
     def _read_event(self, cursor: Cursor, place: _Place, quantity: i64) -> None:
         fields = cursor.array_length() - 1
-        kind: i64 = _known(cursor, _kinds)
+        kind: i64 = cursor.known(_kinds, 1)
         if kind == _ACCEPTED:
             self._trails[_whole(cursor)] = _Trail(quantity, place)
             fields -= 1
@@ -142,7 +142,7 @@ class Skim:
 
     def _read_trade(self, cursor: Cursor, place: _Place) -> None:
         cursor.skip(1)  # its number
-        instrument: str = _known(cursor, _symbols)
+        instrument: str = cursor.known(_symbols, 1)
         cursor.skip(1)  # the price
         quantity = _whole(cursor)
         cursor.skip(1)  # the aggressor
@@ -176,7 +176,7 @@ class Skim:
 def _quantity_submitted(cursor: Cursor) -> i64:
     """Moves past a command."""
     fields = cursor.array_length() - 1
-    kind: i64 = _known(cursor, _kinds)
+    kind: i64 = cursor.known(_kinds, 1)
     quantity: i64 = _UNKNOWN
     if kind == _SUBMIT:
         cursor.skip(_FIELDS_BEFORE_QUANTITY)
@@ -184,12 +184,6 @@ def _quantity_submitted(cursor: Cursor) -> i64:
         fields -= _FIELDS_BEFORE_QUANTITY + 1
     _skip(cursor, fields)
     return quantity
-
-
-def _known(cursor: Cursor, memo: Memo) -> Any:
-    start = cursor.position
-    cursor.skip(1)
-    return memo.get(cursor.data, start, cursor.position)
 
 
 def _whole(cursor: Cursor) -> i64:
