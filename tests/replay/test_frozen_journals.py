@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import runpy
+import shutil
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from program import rows, venue
 
 from journal import Sequencer
 from journal.frames import pack_snapshot, unpack_snapshot
+from journal.store import FORMAT
 from replay import Divergence, Replay, verify
 from venue import Member
 from venue.commands import AdmitMember, Clock
@@ -47,6 +50,12 @@ def test_format_1_has_a_journal_for_each_of_its_rulebooks():
     frozen = {path.name for path in (FROZEN / "format-1").iterdir()}
     assert len(frozen) == 6
     assert frozen <= set(built_in_rulebooks())
+
+
+def test_a_format_is_not_frozen_twice(tmp_path):
+    (tmp_path / f"format-{FORMAT}").mkdir()
+    with pytest.raises(SystemExit, match="is frozen"):
+        runpy.run_path(str(shutil.copy(FROZEN / "freeze.py", tmp_path)), run_name="__main__")
 
 
 @pytest.mark.parametrize("frozen", JOURNALS, ids=lambda path: path.name)
