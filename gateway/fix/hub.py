@@ -48,6 +48,7 @@ STALL_NS: Final = 10 * SECOND_NS
 
 _MESSAGES_PER_TURN: Final = 100  # from one peer
 _TURN_NS: Final = 20 * MILLISECOND_NS  # shared among the peers that have work, as every answer waits for its end
+_TURN_COMMITS: Final = 10  # or as long as this many commits take, so that a slow disk does not cap the rate
 _THROTTLE_LIMIT_EXCEEDED: Final = 8
 
 Log = Callable[[str], None]
@@ -79,6 +80,7 @@ class Hub:
         self._mailboxes: dict[str, Mailbox] = {}
         self._sessions: dict[str, Session] = {}
         self._throttles: dict[str, Throttle] = {}
+        self._commit_ns = 0  # how long the last turn waited for the disk
 
     def recover(self) -> None:
         """Catch up with the journal, then with the clock. Whoever was logged on has been disconnected."""
@@ -134,12 +136,15 @@ class Hub:
                 peer.session.outbox.unsent = peer.unsent
                 peer.session.outbox.takes_reports &= not peer.gone
         self.cancels.advance(self._before_timers())
-        share_ns = _TURN_NS // max(sum(peer.has_more for peer in self.peers), 1)
+        busy = max(sum(peer.has_more for peer in self.peers), 1)
+        share_ns = min(max(_TURN_NS, _TURN_COMMITS * self._commit_ns) // busy, _TURN_NS)
         for peer in self.peers:
             if peer.closed is None:
                 self._serve(peer, share_ns)
         self._feed.publish()
+        started = self._clock.steady()
         self._commit()
+        self._commit_ns = self._clock.steady() - started
         peers, self.peers = self.peers, [peer for peer in self.peers if peer.closed is None]
         for peer in peers:
             peer.output = b"" if peer.session is None else peer.session.outbox.take()

@@ -6,6 +6,8 @@ from fix_members import PASSWORD, Client, Rig, decode, encode, stamp
 from gateway.fix.gate import MAX_ATTEMPTS
 from gateway.fix.hub import MAX_STRANGERS
 from gateway.fix.outbox import BUSY_BYTES
+from gateway.fix.session import Session
+from gateway.fix.store import Store
 from venue.commands import RemoveMember
 
 
@@ -86,6 +88,28 @@ def test_a_flood_gets_only_its_share_of_a_turn(rig):
         a.send("1", "112=x")
     b.order("b1", "buy", 1, "99")
     assert [len(decode(peer.output)[0]) for peer in rig.hub.turn()] == [100, 1]
+
+
+@pytest.mark.parametrize(("commit_ms", "answers"), [(0, 11), (3, 16), (50, 21)])
+def test_busy_members_share_a_turn_which_a_slow_disk_makes_longer(rig, monkeypatch, commit_ms, answers):
+    """Each message takes a millisecond, and the one that overruns the share is the last."""
+
+    def slowed(owner, name, milliseconds):
+        work = getattr(owner, name)
+
+        def slow(*arguments):
+            rig.clock.now += milliseconds * 1_000_000
+            work(*arguments)
+
+        monkeypatch.setattr(owner, name, slow)
+
+    members = rig.member("A"), rig.member("B")
+    slowed(Session, "receive", 1)
+    slowed(Store, "commit", commit_ms)
+    rig.hub.turn()
+    for member in members * 30:
+        member.send("1", "112=x")
+    assert [len(decode(peer.output)[0]) for peer in rig.hub.turn()] == [answers, answers]
 
 
 def test_a_member_that_does_not_read_is_dropped_and_loses_no_report(rig):
