@@ -48,6 +48,14 @@ def check_tree(path: Path) -> None:
     _insist(_tree_fault, path)
 
 
+def is_cut_short(path: Path, page_size: int, last_page: int) -> bool:
+    """For a file that is not a journal's. Its tree is walked only if pages are missing, to see that they were free."""
+    with path.open("rb", buffering=0) as file:
+        if os.fstat(file.fileno()).st_size // page_size > last_page:
+            return False
+        return _is_cut(file.fileno(), page_size, last_page) or _tree_fault(path) is not None
+
+
 def _insist(find_fault: Callable[[Path], str | None], path: Path) -> None:
     """A commit that lands between two looks at the file can pass for a fault, but not for the same one twice."""
     faults: list[str] = []
@@ -71,7 +79,7 @@ def _root_fault(path: Path) -> str | None:
         older, newer = (first, second) if first.transaction < second.transaction else (second, first)
         if not _follows(newer, older):
             return f"is damaged: its two roots, {older.transaction} and {newer.transaction}, do not follow each other"
-        if _is_cut(file.fileno(), newer):
+        if _is_cut(file.fileno(), newer.page_size, newer.last_page):
             return f"is cut short: it should have {newer.last_page + 1} pages of {newer.page_size} bytes"
     return None
 
@@ -90,14 +98,14 @@ def _follows(newer: _Meta, older: _Meta) -> bool:
     return is_next and newer.entries >= older.entries and newer.last_page >= older.last_page
 
 
-def _is_cut(descriptor: int, meta: _Meta) -> bool:
+def _is_cut(descriptor: int, page_size: int, last_page: int) -> bool:
     """A sound file may lack its last few pages, if they are free. It never ends inside a value."""
-    pages = os.fstat(descriptor).st_size // meta.page_size
-    if pages > meta.last_page:
+    pages = os.fstat(descriptor).st_size // page_size
+    if pages > last_page:
         return False
-    if meta.last_page - pages < _MAX_UNWRITTEN_PAGES:
+    if last_page - pages < _MAX_UNWRITTEN_PAGES:
         for page in reversed(range(pages)):
-            number, flags, run = _PAGE_HEADER.unpack(os.pread(descriptor, _PAGE_HEADER.size, page * meta.page_size))
+            number, flags, run = _PAGE_HEADER.unpack(os.pread(descriptor, _PAGE_HEADER.size, page * page_size))
             if number == page:
                 return bool(flags & _OVERFLOW and page + run > pages)
     return True

@@ -20,6 +20,7 @@ from journal import Damage, JournalError
 from journal.closing import Closing
 from journal.database import cause_of, make_lock_file
 from journal.frames import Link
+from journal.pages import is_cut_short
 
 FOLDER: Final = "fix"
 SESSIONS_FILE: Final = "sessions.mdb"
@@ -197,16 +198,17 @@ def open_sessions(folder: Path, *, writable: bool) -> lmdb.Environment:
     try:
         if locks:
             make_lock_file(folder / f"{SESSIONS_FILE}-lock", _FILE_MODE)
+        size = _MAP_BYTES + (0 if writable else path.stat().st_size)  # a reader leaves room for the writer to go on
         environment: lmdb.Environment = lmdb.open(
-            str(path), _MAP_BYTES, subdir=False, readonly=not writable, lock=locks, mode=_FILE_MODE,
-            lib_version=_ENGINE,
-        )  # fmt: skip
+            str(path), size, subdir=False, readonly=not writable, lock=locks, mode=_FILE_MODE, lib_version=_ENGINE
+        )
     except OSError as error:
         raise _unusable(f"cannot be opened ({error.strerror})") from None
     except lmdb.Error as error:
         raise _unusable(f"cannot be opened ({cause_of(error)})") from None
-    used = (environment.info()["last_pgno"] + 1) * environment.stat()["psize"]
-    if path.stat().st_size < used:  # reading past the end would be a SIGBUS
+    with environment.begin():  # which keeps a writer from reusing the pages that are looked at
+        is_cut = is_cut_short(path, environment.stat()["psize"], environment.info()["last_pgno"])
+    if is_cut:  # reading past the end would be a SIGBUS
         environment.close()
         raise _unusable("is cut short")
     return environment

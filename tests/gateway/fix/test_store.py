@@ -41,6 +41,29 @@ def test_the_store_holds_what_was_committed_whether_in_its_log_or_its_tree(tmp_p
         assert 1 < environment.stat()["entries"] < 30
 
 
+def test_a_file_may_lack_its_last_pages_only_if_they_are_free(tmp_path, monkeypatch):
+    """LMDB never writes a page that it took and freed within one commit."""
+    monkeypatch.setattr(module, "_MAX_LOG_BYTES", 20_000)
+    file = tmp_path / "fix" / "sessions.mdb"
+    with Store(tmp_path) as store:
+        for turn, count in enumerate([1, 300, 1]):
+            for number in range(count):
+                store.put(b"w%d%04d" % (turn, number), bytes(200))
+            store.put(b"kept", b"yes")
+            if turn == 2:
+                store.sweep(b"w", b"x")
+            store.commit()
+    with lmdb.open(str(file), subdir=False, readonly=True) as environment:
+        assert file.stat().st_size <= environment.info()["last_pgno"] * environment.stat()["psize"]
+    with Store(tmp_path) as store:
+        assert store.get(b"kept") == b"yes"
+        store.put(b"long", bytes(500_000))
+        store.commit()
+    file.write_bytes(file.read_bytes()[:-65_536])
+    with pytest.raises(JournalError, match="cut short"):
+        Store(tmp_path)
+
+
 # Formats
 
 
