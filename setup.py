@@ -15,8 +15,8 @@ from setuptools.errors import BaseError, CCompilerError
 # Only what an ordinary order passes through, which keeps the build short. Compiled, a class that descends from
 # msgspec's Struct builds but cannot decode, so none of these may define one.
 HOT = {
-    "venue": "book changes collars desk directory floor listing machine pinned recorder rules snapshot ticks timers "
-    "valuation way",
+    "venue": "accounts book changes collars desk directory floor listing machine pinned recorder rules snapshot "
+    "ticks timers valuation way",
     "venue/cancellation": "prints tape",
     "venue/orderbook": "auction calls checks entry matching modifying pegs trading way",
     "journal": "batch packing unpacking wire",

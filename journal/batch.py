@@ -14,11 +14,12 @@ from journal.store import frame_key
 from journal.unpacking import Unpacker
 from journal.wire import array_header
 from venue import pinned
-from venue.codec import decode_events, encode
+from venue.codec import encode
 from venue.commands import Command, ExtendCalendar
 from venue.machine import Venue
 
 FRAME_COMMANDS: Final = 2_000
+_Record: Final = Record
 
 
 class Batch:
@@ -34,8 +35,7 @@ class Batch:
         self.rejected_orders = 0
         self.refused_commands = 0
         self._records = records  # filled in if the caller wants them
-        self._unreported: list[Command] = []
-        self._packer = Packer(head.sequence + 1)
+        self._packer = Packer(head.sequence + 1, records is not None)
         # The frame's commands are pieces of the arrays that they came in. The last piece may still grow.
         self._pieces: list[bytes] = []
         self._array = b""
@@ -55,31 +55,27 @@ class Batch:
                 started = True
             self._fold(command)
             if self._records is not None:
-                self._unreported.append(commands[index])
+                self._report(commands[index])
             index += 1
         self.given += index
-        self._report()
 
     def record(self, command: Command) -> None:
         """One of the sequencer's own commands."""
         packed = Unpacker(encode([command]))
         packed.read()
         self._fold(packed)
-        if self._records is not None:
-            self._unreported.append(command)
-            self._report()
+        self._report(command)
 
     def seal(self, source: bytes) -> None:
         packer = self._packer
         if packer.commands:
-            self._report()
             self._end_piece(b"", 0)
             commands = b"".join([array_header(packer.commands), *self._pieces])
             times = packer.first_at, packer.last_at
             self.head, data = seal(self.head, packer.commands, times, commands, packer.event_bytes(), source)
             self.frames.append((frame_key(self.head.sequence), data))
             self.derived.after_frame(self.venue, self.head, packer)
-            self._packer, self._pieces = Packer(self.head.sequence + 1), []
+            self._packer, self._pieces = Packer(self.head.sequence + 1, self._records is not None), []
 
     def _fold(self, command: Unpacker) -> None:
         if self._packer.commands >= FRAME_COMMANDS or self._packer.starts_day:
@@ -98,13 +94,9 @@ class Batch:
         self._array = next_array
         self._start = self._end = start
 
-    def _report(self) -> None:
-        commands = self._unreported
-        if self._records is not None and commands:
-            events = decode_events(array_header(len(commands)) + self._packer.drain())
-            last = self.venue.sequence
-            self._records += map(Record, range(last - len(commands) + 1, last + 1), commands, events)
-            self._unreported = []
+    def _report(self, command: Command) -> None:
+        if self._records is not None:
+            self._records.append(_Record(self.venue.sequence, command, self._packer.events))
 
     def _count_rejections(self, command: Unpacker, count: int) -> None:
         if type(command.struct) is ExtendCalendar:  # time cannot go on without one

@@ -35,11 +35,12 @@ class Encoded(NamedTuple):
 class Source:
     """The commands given to one append, as arrays, each with the Structs behind it if there are any.
 
-    The digest is of those read so far.
+    The digest, unless it is declined, is of those read so far.
     """
 
-    def __init__(self, commands: Iterable[Command] | Encoded) -> None:
+    def __init__(self, commands: Iterable[Command] | Encoded, *, digested: bool = True) -> None:
         self.first_at = NEVER
+        self._digested = digested
         self._hash = sha256()
         self.chunks = self._read(commands)
 
@@ -51,7 +52,8 @@ class Source:
         for array, structs in chunks:
             cursor = Cursor(array)
             if cursor.array_length():
-                self._hash.update(memoryview(array)[cursor.position :])
+                if self._digested:
+                    self._hash.update(memoryview(array)[cursor.position :])
                 if self.first_at == NEVER:
                     first = Unpacker(array)
                     first.read()

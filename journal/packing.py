@@ -49,8 +49,11 @@ class _Span:
 
 
 class Packer(Recorder):
-    def __init__(self, first: int) -> None:
+    """If it `reports`, it also gathers each command's `events`, as any recorder does."""
+
+    def __init__(self, first: int, reports: bool = False) -> None:
         super().__init__()
+        self._reports = reports
         self.first = first
         self.commands = 0
         self.first_at: i64 = 0
@@ -64,7 +67,6 @@ class Packer(Recorder):
         self._own = 0  # the number of the order whose id it has
 
         self._out = BytesWriter()
-        self._drained: list[bytes] = []
         self._orders, self._trades = _Span(), _Span()
         self._numbers: list[int] = []
         self._kinds: set[Any] = set()
@@ -76,6 +78,8 @@ class Packer(Recorder):
         out.append(SHORT_ARRAY)
         self._count = self._own = self.trades = self.rejections = 0
         self.starts_day = False
+        if self._reports:
+            self.events = []
         try:
             command.fold(venue, self)
         except BaseException:
@@ -100,15 +104,8 @@ class Packer(Recorder):
         while commands.read():
             self.fold(venue, commands)
 
-    def drain(self) -> bytes:
-        """Each command's array of events, one after another, since the last call."""
-        self._drained.append(self._out.getvalue())
-        self._out.truncate(0)
-        return self._drained[-1]
-
     def event_bytes(self) -> bytes:
-        self.drain()
-        return b"".join([array_header(self.commands), *self._drained])
+        return array_header(self.commands) + self._out.getvalue()
 
     def listed(self) -> Listed:
         orders, trades = self._orders, self._trades
@@ -127,6 +124,8 @@ class Packer(Recorder):
             out.append(_FIRST_LEG)
         self._orders.reach(order.number)
         self._own = order.number
+        if self._reports:
+            super().accepted(order)
 
     def booked(self, order: Order) -> None:
         out = self._opened(_BOOKED, order.number)
@@ -134,6 +133,8 @@ class Packer(Recorder):
         write_number(out, order.priority)
         write_optional(out, order.book_price)
         self._list_number(order.number)
+        if self._reports:
+            super().booked(order)
 
     def modified(self, order: Order, keeps_priority: bool) -> None:
         out = self._opened(_MODIFIED, order.number)
@@ -150,10 +151,14 @@ class Packer(Recorder):
         write_optional(out, order.expires_on)
         write_optional(out, order.expires_at)
         self._list_number(order.number)
+        if self._reports:
+            super().modified(order, keeps_priority)
 
     def cancelled(self, order: Order) -> None:
         write_number(self._opened(_CANCELLED, order.number), order.remaining)
         self._list_number(order.number)
+        if self._reports:
+            super().cancelled(order)
 
     def traded(
         self, trade: int, price: int, quantity: int, aggressor: Side | None, buy: Order, sell: Order,
@@ -172,6 +177,8 @@ class Packer(Recorder):
         out.write(_NO_WORTH if worth is None else _encode(worth))
         out.write(_IN_THE_BOOK)
         self._list_trade(trade, buy.number, sell.number)
+        if self._reports:
+            super().traded(trade, price, quantity, aggressor, buy, sell, worth)
 
     def named(self, order: Order) -> None:
         self._own = order.number
@@ -179,6 +186,8 @@ class Packer(Recorder):
     def append(self, event: Event) -> None:
         self._count += 1
         self._out.write(_encode(event))
+        if self._reports:
+            super().append(event)
         if type(event) is pinned.Traded:
             self._list_trade(event.trade, event.buy_number, event.sell_number)
         elif type(event) is pinned.Accepted:

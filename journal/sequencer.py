@@ -104,7 +104,7 @@ class Sequencer(Closing):
         records: list[Record] = []
         with self._turn:
             start = self._recall()
-            batch = self._fold(start, Source(commands), records)
+            batch = self._fold(start, Source(commands, digested=False), records)
             batch.seal(NO_SOURCE)
             self._commit(start, batch)
         return records

@@ -65,6 +65,8 @@ class Order:
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+        self.id_hash: i64 = 0  # this and the next are its account's
+        self.next_in_chain: Order | None = None
 
     def take_conditions(self, other: Order) -> None:
         """All that a submit says after its price."""

@@ -38,7 +38,7 @@ def cross(directory: Directory, command: Cross) -> None:
     refusal = _check_sender(directory, buy) or _check_sender(directory, sell)
     if refusal is None:
         account = floor.accounts[command.member]
-        if buy.id == sell.id or buy.id in account or sell.id in account:
+        if buy.id == sell.id or account.has(buy.id) or account.has(sell.id):
             refusal = Refusal("duplicate_order")
         else:
             listing = directory.by_symbol[command.instrument]

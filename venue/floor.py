@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from venue.accounts import Account
 from venue.book import Order
 from venue.calendar import Calendar
 from venue.events import Rejected
@@ -48,23 +49,23 @@ class Floor:
 
         self.listings: dict[str, Listing] = {}  # by symbol
         self.derivatives: dict[str, list[Listing]] = {}  # by their underlying's symbol
-        self.accounts: dict[str, dict[str, Order]] = {}  # member -> the member's id -> open order
+        self.accounts: dict[str, Account] = {}  # by member
         self.preventions: dict[str, Prevention] = {}  # by member, for those that have turned it on
         self.timed_orders: dict[int, Order] = {}  # by number, those with a timer
 
         # One command asks for the same account several times, and most ask for the same instrument as the last.
         self._member: str | None = None
-        self._account: dict[str, Order] | None = None
+        self._account: Account | None = None
         self._listing: Listing | None = None
 
     def take_market(self, market: Market) -> None:
         self.market = market
         codes = [member.code for member in market.members if not member.removed]
-        self.accounts = {code: self.accounts.get(code, _new_account()) for code in codes}
+        self.accounts = {code: self.accounts.get(code) or Account() for code in codes}
         self._member = None
         self.preventions = {member.code: mode for member in market.members if (mode := member.self_trade_prevention)}
 
-    def account(self, member: str) -> dict[str, Order] | None:
+    def account(self, member: str) -> Account | None:
         if member is not self._member:
             self._member, self._account = member, self.accounts.get(member)
         return self._account
@@ -110,14 +111,14 @@ class Floor:
     def register(self, order: Order) -> None:
         account = self.account(order.member)
         assert account is not None
-        account[order.id] = order
+        account.add(order)
         if order.expires_at is not None:
             self.set_deadline(order, order.expires_at)
 
     def forget(self, order: Order) -> None:
         account = self.account(order.member)
         assert account is not None
-        del account[order.id]
+        account.remove(order)
         if self.timed_orders and order.number in self.timed_orders:
             self.set_deadline(order, None)
 
@@ -127,10 +128,3 @@ class Floor:
         else:
             self.timed_orders[order.number] = order
         self.timers.set(EXPIRY, order.number, at)
-
-
-def _new_account() -> dict[str, Order]:
-    """A dict that has had a key other than a str keeps hashes beside its keys, so a search touches fewer objects."""
-    account: dict[Any, Any] = {None: None}
-    del account[None]
-    return account

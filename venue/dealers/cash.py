@@ -22,7 +22,7 @@ class Cash(Dealers):
 
     def quote(self, listing: Listing, buy: Order, sell: Order) -> Refusal | None:
         account = listing.floor.accounts[buy.member]
-        replaced = [account[side.id] for side in (buy, sell) if side.id in account]
+        replaced = [order for side in (buy, sell) if (order := account.get(side.id))]
         if not all(is_proposal(order) for order in replaced):
             return Refusal("duplicate_order")
         refusal = (

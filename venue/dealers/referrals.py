@@ -55,6 +55,6 @@ def _version(proposal: Order) -> tuple[str, int]:
 
 
 def _proposal(listing: Listing, referral: Referral) -> Order | None:
-    account = listing.floor.accounts.get(referral.to, {})  # its author may have been removed
-    order = None if referral.proposal is None else account.get(referral.proposal[0])
+    account = listing.floor.accounts.get(referral.to)  # its author may have been removed
+    order = None if account is None or referral.proposal is None else account.get(referral.proposal[0])
     return order if order is not None and order.place == "book" and _version(order) == referral.proposal else None

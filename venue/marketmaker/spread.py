@@ -12,7 +12,8 @@ def standing(listing: Listing, side: Side) -> Order | None:
     quoted = listing.making.quoted.get(side)
     if quoted is None:
         return None
-    order = listing.floor.accounts.get(quoted.member, {}).get(quoted.id)
+    account = listing.floor.accounts.get(quoted.member)
+    order = None if account is None else account.get(quoted.id)
     return order if order is not None and order.number == quoted.number else None
 
 

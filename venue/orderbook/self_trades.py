@@ -40,7 +40,7 @@ def crossed_by(listing: Listing, incoming: Order) -> list[Order]:
     owners = listing.owners = listing.owners or Owners()
     member, is_buy = incoming.member, not incoming.is_buy
     if not owners.watches(member, is_buy):  # not from the ladder, where a call's stops may just be on trial
-        own = [order for order in listing.floor.accounts[member].values() if order.instrument == listing.symbol]
+        own = [order for order in listing.floor.accounts[member].orders() if order.instrument == listing.symbol]
         booked = [order for order in own if order.place == "book" and order.is_buy == is_buy]
         owners.watch(member, is_buy, booked, opposite)
     return sorted(owners.from_rank(member, is_buy, worst), key=by_acceptance)
