@@ -30,6 +30,10 @@ class Origin(Struct, frozen=True, array_like=True, gc=False):
     account: Name | None = None
     clearing_code: Name | None = None
 
+    def is_makers(self, member: str, market_makers: tuple[str, ...]) -> bool:
+        """It says so, or is for a market maker's own account. An unmarked order is a client's (§ 22(5))."""
+        return self.capacity == "market_maker" or (self.capacity == "own" and member in market_makers)
+
 
 class Deal(Struct, frozen=True, array_like=True, gc=False):
     """What a negotiated order or a repo adds to an ordinary one."""

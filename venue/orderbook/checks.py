@@ -131,11 +131,7 @@ def _iceberg_types(listing: Listing) -> tuple[OrderType, ...]:
 
 
 def is_makers(listing: Listing, order: Order) -> bool:
-    """It says so, or it comes from one of the instrument's market makers and is not for a client."""
-    origin = order.origin
-    if origin is not None and origin.capacity != "own":
-        return origin.capacity == "market_maker"
-    return order.member in listing.instrument.market_makers
+    return order.origin is not None and order.origin.is_makers(order.member, listing.instrument.market_makers)
 
 
 def _check_role(listing: Listing, order: Order) -> Refusal | None:

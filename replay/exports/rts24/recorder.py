@@ -261,10 +261,9 @@ class _Recorder:
     def _makers_segment(self, order: Submit) -> Segment | None:
         """The instrument's segment, if the engine takes the order for a market maker's."""
         status = self._picture.instruments.get(order.instrument)
-        if status is None:
+        if status is None or order.origin is None:
             return None
-        capacity = "own" if order.origin is None else order.origin.capacity
-        is_makers = capacity == "market_maker" or (capacity == "own" and order.member in status.terms.market_makers)
+        is_makers = order.origin.is_makers(order.member, status.terms.market_makers)
         return self._picture.market.rulebook.segments[status.terms.segment] if is_makers else None
 
     def _never_self_trades(self, makers_segment: Segment | None) -> bool:

@@ -28,7 +28,7 @@ from venue.units import SECOND_NS
 
 class _WithMaker(Check):
     def is_makers(self, ticket: Ticket) -> bool:
-        own_account = ticket.origin is None or ticket.origin.capacity in ("own", "market_maker")
+        own_account = ticket.origin is not None and ticket.origin.capacity in ("own", "market_maker")
         return own_account and ticket.member in self.picture.instruments[ticket.instrument].terms.market_makers
 
     def others(self, symbol: str) -> list[Ticket]:

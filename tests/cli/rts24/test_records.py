@@ -107,7 +107,12 @@ def test_an_order_that_outlasts_the_market_makers_is_inactive_again(run):
 
 def test_a_market_makers_single_order_is_a_quotation(run):
     """GPW Division V § 8(7), § 16."""
-    lines = "09:00 buy a1 9 @4.9\n09:00 sell a2 9 @5.1 capacity=own\n09:01 buy a3 9 @4 client=7\n09:01 buy b 9 @4"
+    lines = """
+        09:00 buy a1 9 @4.9 capacity=market_maker
+        09:00 sell a2 9 @5.1 capacity=own
+        09:01 buy a3 9 @4
+        09:01 buy b 9 @4
+    """
     found, fields = records(run(lines, "gpw-wats", [TURBO])), "trading_capacity liquidity_provision order_status"
     assert [told(found, order, fields)[0] for order in ("a1", "a2", "a3", "b")] == [
         "DEAL true ACTI,FIRM",
