@@ -63,11 +63,11 @@ python-for-peers:
 
 .venv-compiled/sources: .venv-compiled/interpreter always
 	@{ echo "$$CC $$CFLAGS $$VENUE_PURE"; \
-	find setup.py pyproject.toml $(PACKAGES) -type f ! -name '*.pyc' -exec cksum {} + | LC_ALL=C sort; } > $@.new
+	find setup.py setup_training.py pyproject.toml $(PACKAGES) -type f ! -name '*.pyc' -exec cksum {} + | LC_ALL=C sort; } > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else rm -f $(@D)/installed && mv $@.new $@; fi
 
 .venv-compiled/installed: .venv-compiled/sources
-	@echo "Compiling and installing venue, which takes about a minute (BUILD=pure skips the compiler)"
+	@echo "Compiling and installing venue, which takes a minute or two (BUILD=pure skips the compiler)"
 	@$(PIP) .
 	@touch $@
 
