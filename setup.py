@@ -33,7 +33,7 @@ CORE = "venue.core"
 HAS_HEADERS = "#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n"
 IS_GCC = "#if !defined(__GNUC__) || defined(__clang__)\n#error not GCC\n#endif\n"
 COUNT = ["-fprofile-generate", "-fno-profile-values"]
-USE_COUNTS = ["-fprofile-use", "-fno-profile-values", "-fno-vpt"]
+USE_COUNTS = ["-fprofile-use", "-fno-profile-values", "-fno-vpt", "--param=max-inline-insns-auto=200"]  # hot calls only
 
 
 def hot_modules() -> list[str]:

@@ -29,6 +29,13 @@ class Order:
     """The collector is spared orders and levels. Their only cycles are a ladder's links, which it undoes itself."""
 
     def __init__(self, number: int, member: str, id: str, instrument: str, side: Side) -> None:
+        # What is looked at on the way to another order comes first, so that one read of memory fetches it.
+        self.id_hash: i64 = 0  # this and the next are its account's
+        self.next_in_chain: Order | None = None
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+        self.priority = 0  # its rank in order of disclosure, which an iceberg renews with each peak
+
         self.number = number
         self.member = member
         self.id = id
@@ -56,17 +63,12 @@ class Order:
         self.book_price: int | None = None  # where it stands in the book, which in trading at last is not its limit
         self.entry_day = 0
         self.accepted = 0  # its rank in order of acceptance
-        self.priority = 0  # its rank in order of disclosure, which an iceberg renews with each peak
         self.trades_before = NO_ENTRY  # the venue's trades before its entry, for as long as it has not traded
         self.fills: list[int] | None = None  # the numbers of today's trades that filled it in part
         self.triggered_by = 0  # for a stop limit order, the sequence number of the command that triggered it
 
         self.place: Place = "incoming"
         self.level: Level | None = None
-        self.ahead: Order | None = None
-        self.behind: Order | None = None
-        self.id_hash: i64 = 0  # this and the next are its account's
-        self.next_in_chain: Order | None = None
 
     def take_conditions(self, other: Order) -> None:
         """All that a submit says after its price."""
