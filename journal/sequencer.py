@@ -3,7 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,7 @@ from journal import timekeeping
 from journal.batch import Batch
 from journal.closing import Closing
 from journal.deriving import Derived
-from journal.errors import AlreadyAppended, BadTime
+from journal.errors import AlreadyAppended, BadTime, JournalError
 from journal.frames import GENESIS, NO_SOURCE, Link, Record, Snapshot
 from journal.intake import Encoded, Source, set_up_for
 from journal.refold import refold
@@ -79,6 +79,7 @@ class Sequencer(Closing):
         self._set_up = set_up
         self._turn = threading.RLock()
         self._memory: _Memory | None = None
+        self._owes_snapshot = False  # it has written records after the latest one
         try:
             self.market: Market = set_up.market if set_up else self._recall().venue.market
         except BaseException:
@@ -95,9 +96,16 @@ class Sequencer(Closing):
         return cls(Path(path), None)
 
     def close(self) -> None:
+        """It leaves a snapshot at the journal's end, from which a later release can go on whatever its rules."""
         with self._turn:
-            self._memory = None
-            self._writer.close()
+            memory, self._memory = self._memory, None
+            try:
+                if memory is not None and self._owes_snapshot:
+                    memory.derived.take_latest(memory.venue, memory.head)
+                    with suppress(JournalError):  # the records are safe without it
+                        self._writer.commit(memory.head, [], memory.derived.entries, memory.head)
+            finally:
+                self._writer.close()
 
     def submit(self, *commands: Command) -> list[Record]:
         """Commit the commands together, and return their records with those of the timers that came due."""
@@ -107,6 +115,7 @@ class Sequencer(Closing):
             batch = self._fold(start, Source(commands, digested=False), records)
             batch.seal(NO_SOURCE)
             self._commit(start, batch)
+            self._owes_snapshot |= batch.head != start.head
         return records
 
     @contextmanager
@@ -114,7 +123,10 @@ class Sequencer(Closing):
         """The sequencer is the group's alone until the block ends. What has not been committed by then is dropped."""
         with self._turn:
             start, self._memory = self._recall(), None
-            yield Group(self._writer, start)
+            yield (group := Group(self._writer, start))
+            if group.venue.sequence == group.head.sequence:
+                self._memory = start._replace(head=group.head)
+                self._owes_snapshot |= group.head != start.head
 
     def append(self, commands: Iterable[Command] | Encoded, *, close: bool = False, check: bool = False) -> Receipt:
         """Commit a whole stream of commands or none of it. The same stream is refused a second time.
@@ -131,6 +143,7 @@ class Sequencer(Closing):
                 if batch.frames:
                     batch.derived.take_latest(batch.venue, batch.head)
                 self._commit(start, batch)
+                self._owes_snapshot &= batch.head == start.head
         counts = batch.trades, batch.rejected_orders, batch.refused_commands
         return Receipt(batch.given, *counts, batch.head.sequence, batch.head.hash.hex())
 

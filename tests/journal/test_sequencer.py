@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from journal import AlreadyAppended, BadCommand, Damage, JournalError, Sequencer, timekeeping
 from journal.database import Database
 from journal.folders import NewFolder
+from journal.store import LATEST_SNAPSHOT, Store
 from replay import Replay, verify
 from venue import Member
 from venue.commands import Clock, ExtendCalendar, Origin, SetUp, Timer
@@ -34,6 +35,31 @@ def sequencer(path):
 
 def traded(submitted):
     return [event.quantity for record in submitted for event in record.events if isinstance(event, Traded)]
+
+
+def latest_snapshot(path):
+    with Store(path) as store:
+        return store.snapshot(LATEST_SNAPSHOT).link.sequence, store.head.sequence
+
+
+def test_closing_leaves_a_snapshot_at_the_end(sequencer, path):
+    (record,) = sequencer.submit(order(LATER, "late"))
+    assert latest_snapshot(path) == (record.sequence - 1, record.sequence)
+    sequencer.close()
+    assert latest_snapshot(path) == (record.sequence, record.sequence)
+    assert verify(path).commands == record.sequence
+
+
+@pytest.mark.parametrize("dropped", [False, True])
+def test_a_group_leaves_a_snapshot_only_of_what_is_on_disk(sequencer, path, dropped):
+    with sequencer.group() as group:
+        (record,) = group.add(order(LATER, "kept"))
+        group.commit()
+        if dropped:
+            group.add(order(LATER, "dropped"))
+    sequencer.close()
+    assert latest_snapshot(path) == (record.sequence - dropped, record.sequence)
+    assert verify(path).commands == record.sequence
 
 
 def test_submit_returns_what_is_on_disk(path):

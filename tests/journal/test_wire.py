@@ -10,7 +10,7 @@ from msgspec import DecodeError
 from journal.packing import Packer
 from journal.timekeeping import lead_in
 from journal.unpacking import Unpacker
-from journal.wire import Cursor, Memo, Token, write_number
+from journal.wire import Cursor, Memo, Token, copy, write_number, write_text
 from venue import Venue, price
 from venue.book import order_of
 from venue.codec import decode_commands, encode
@@ -31,6 +31,8 @@ SAMPLES = [
     Cancel(MONDAY, "A", "a"),
     Cancel(MONDAY, "A", "a", "ACME"),
     Modify(MONDAY, "A", "a", 5),
+    Modify(MONDAY, "A", "a", None, MAX_PRICE),
+    Modify(MONDAY, "A", "a", MAX_QUANTITY, 7, peak=0),
 ]
 
 
@@ -38,6 +40,22 @@ SAMPLES = [
 def test_a_number_is_written_as_the_codec_writes_it(number):
     write_number(out := BytesWriter(), number)
     assert out.getvalue() == encode(number)
+
+
+@pytest.mark.parametrize("text", ["", "a", "x" * 31, "x" * 32, "x" * 300, "abż", "\x7f", "\x80", "😀" * 8])
+def test_text_is_written_as_the_codec_writes_it(text):
+    (out := BytesWriter()).write(b"<")
+    write_text(out, text)
+    assert out.getvalue() == b"<" + encode(text)
+
+
+def test_a_copy_is_the_slice_wherever_it_lies():
+    data = bytes(range(20))
+    for start in range(len(data)):
+        for end in range(start, len(data) + 1):
+            (out := BytesWriter()).write(b"<")
+            copy(out, data, start, end)
+            assert out.getvalue() == b"<" + data[start:end]
 
 
 def test_skipping_passes_exactly_one_value_of_any_kind():
@@ -50,7 +68,7 @@ def test_skipping_passes_exactly_one_value_of_any_kind():
 
 
 def test_tokens_with_the_same_hash_keep_their_own_meanings():
-    memo, tokens = Memo(bytes.upper), [b"t%d" % number for number in range(3_000)] * 2
+    memo, tokens = Memo(bytes.upper), [b"t%d" % number for number in range(6_000)] * 2
     assert [memo.get(b"<" + token + b">", 1, len(token) + 1) for token in tokens] == [each.upper() for each in tokens]
 
 
@@ -62,6 +80,9 @@ def unpacked(data):
         if unpacker.order is not None:
             terms = [[getattr(each, name) for name in TERMS.split()] for each in (unpacker.order, order_of(command))]
             assert terms[0] == terms[1]
+        if unpacker.changes is not None:
+            names = Modify.__struct_fields__[3:-1]
+            assert [getattr(unpacker.changes, name) for name in names] == [getattr(command, name) for name in names]
     return commands
 
 

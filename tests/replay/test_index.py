@@ -72,7 +72,7 @@ def test_a_kind_of_event_leads_to_its_frames(path):
 def test_frames_that_no_page_covers_yet_are_all_read(path):
     with Sequencer.open(path) as sequencer:
         sequencer.submit(order(MONDAY + DAY + HOUR, "late", "sell", 1, "115"))
-    assert [command.order for command in frames_read(path, Clues())] == ["late"]
+        assert [command.order for command in frames_read(path, Clues())] == ["late"]
     with Sequencer.open(path) as sequencer:
         sequencer.append([Clock(MONDAY + DAY + 2 * HOUR)])
     assert frames_read(path, Clues()) == []

@@ -128,3 +128,19 @@ def test_line_numbers_and_time_order_hold_across_blocks(files):
     error = files.error(line % 1 * 3000 + line % 0 + line % 1)
     assert error.startswith("orders, line 3001, field at: time goes backwards")
     assert error.endswith("on line 3000")
+
+
+def test_a_value_never_runs_on_into_the_next_line():
+    fast, _ = readers()
+    line = b'{"at": "2026-03-23T10:00:00", "command": "modify", "member": "A", "order": "a", "quantity": 5}'
+    for broken in (line.replace(b"5}", b"5\n}"), line.replace(b'"a"', b'"a\nb"'), line.replace(b'"A"', b'"A\n"')):
+        fast.read(line + b"\n" + broken, 0, None)
+        assert (fast.count, fast.position) == (1, len(line) + 1)
+
+
+def test_lines_spaced_in_different_ways_all_take_the_short_cut():
+    row = {"at": "2026-03-23T10:00:00", "command": "cancel", "member": "A", "order": "a"}
+    spacings = [(",", ":"), (",", ": "), (", ", ": "), (" , ", " :  ")]
+    lines = [json.dumps(row, separators=each) + end for each in spacings for end in ("", " ")] * 2
+    fast, tolerant = readers()
+    assert fast.read("\n".join(lines).encode(), 0, None) == encode([tolerant.command(list(row.items()))] * len(lines))
