@@ -70,7 +70,8 @@ class FastLines:
     def read_row(self, row: list[tuple[str, object]]) -> bytes | None:
         """An array of the row's command, if the row is clean."""
         cells = dict(row)
-        if len(cells) < len(row) or not all(isinstance(cell, str) and cell.isascii() for cell in cells.values()):
+        is_plain = all(isinstance(cell, str) and cell.isascii() and key.isascii() for key, cell in row)
+        if len(cells) < len(row) or not is_plain:
             return None
         encoded = self.read(json.encode(cells), 0, None)
         return encoded if self.count else None

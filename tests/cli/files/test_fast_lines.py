@@ -144,3 +144,8 @@ def test_lines_spaced_in_different_ways_all_take_the_short_cut():
     lines = [json.dumps(row, separators=each) + end for each in spacings for end in ("", " ")] * 2
     fast, tolerant = readers()
     assert fast.read("\n".join(lines).encode(), 0, None) == encode([tolerant.command(list(row.items()))] * len(lines))
+
+
+def test_a_key_that_is_no_text_is_left_to_the_tolerant_reader(files):
+    error = files.error('{"at": "2026-03-23T10:00:00", "command": "cancel", "member": "A", "\\ud800": "a"}')
+    assert "line 1, field \\ud800: no such field" in error
