@@ -33,6 +33,7 @@ RETIRED: Final = b"retired"  # in place of what a rebuild did not make again, as
 # The keys, in the order in which they sort. Frames come last, so that they are appended.
 SNAPSHOTS: Final = b"checkpoint/"
 LATEST_SNAPSHOT: Final = SNAPSHOTS + b"latest"  # replaced by each append
+LIGHT_SNAPSHOTS: Final = SNAPSHOTS + b"light/"  # enough for a view, but not to fold on from
 FORMAT_KEY: Final = b"format"
 HEAD_KEY: Final = b"head"
 PAGES: Final = b"index/"
@@ -47,13 +48,17 @@ def snapshot_key(sequence: int) -> bytes:
     return SNAPSHOTS + sequence.to_bytes(8, "big")
 
 
+def light_key(sequence: int) -> bytes:
+    return LIGHT_SNAPSHOTS + sequence.to_bytes(8, "big")
+
+
 def page_key(sequence: int) -> bytes:
     return PAGES + sequence.to_bytes(8, "big")
 
 
 def sequence_in(key: bytes) -> int | None:
     """The record that the key of a snapshot or a page names, if it names one."""
-    return int.from_bytes(key[-8:], "big") if key[:-8] in (SNAPSHOTS, PAGES) else None
+    return int.from_bytes(key[-8:], "big") if key[:-8] in (SNAPSHOTS, LIGHT_SNAPSHOTS, PAGES) else None
 
 
 def format_value() -> bytes:
@@ -182,10 +187,12 @@ class Store(Closing):
         self.passed_over.add(key)
         return None
 
-    def seek(self, load: Callable[[Snapshot], T], sequence: int | None = None, at: int = NEVER) -> T | None:
+    def seek(
+        self, load: Callable[[Snapshot], T], sequence: int | None = None, at: int = NEVER, *, whole: bool = True
+    ) -> T | None:
         """What `load` makes of the newest sound snapshot that is no later than a record and a time."""
         last = self.head.sequence if sequence is None else min(sequence, self.head.sequence)
-        for key in self._newest_first(last, at):
+        for key in self._newest_first(last, at, whole):
             if (snapshot := self.snapshot(key)) and snapshot.link.sequence <= last and snapshot.at <= at:
                 try:
                     return load(snapshot)
@@ -193,9 +200,14 @@ class Store(Closing):
                     self.passed_over.add(key)
         return None
 
-    def _newest_first(self, last: int, at: int) -> Iterator[bytes]:
+    def link_before(self, at: int) -> Link:
+        """A place to read on from, shortly before a time."""
+        return self.seek(lambda snapshot: snapshot.link, at=at - 1, whole=False) or GENESIS
+
+    def _newest_first(self, last: int, at: int, whole: bool) -> Iterator[bytes]:
         """The snapshots that claim to be early enough. That spares reading the others, which may be large."""
-        claims = [(sequence, key) for key in self.snapshot_keys() if (sequence := sequence_in(key)) is not None]
+        keys = [key for key in self.snapshot_keys() if not (whole and key.startswith(LIGHT_SNAPSHOTS))]
+        claims = [(sequence, key) for key in keys if (sequence := sequence_in(key)) is not None]
         latest = claimed_sequence(self.database.get(LATEST_SNAPSHOT, HEADER_SIZE) or b"")
         if self._unchecked_header(latest) is None:
             yield LATEST_SNAPSHOT  # which is missing, or else is to be reported

@@ -84,7 +84,7 @@ class Replay(Closing):
     @cached_property
     def outline(self) -> Outline:
         """What `latest` says of the market and the time, without the cost of loading every open order."""
-        picture = self._advance(*self.store.seek(_bare_picture) or (Picture(), GENESIS), Scope())
+        picture = self._advance(*self.store.seek(_bare_picture, whole=False) or (Picture(), GENESIS), Scope())
         return Outline(picture.market, picture.calendar, picture.sequence, picture.at)
 
     def records(self, since: int = 0, until: int = NEVER, sequence: int | None = None) -> Iterator[Record]:
@@ -106,12 +106,12 @@ class Replay(Closing):
 
     def checkpoint(self, at: int = NEVER, sequence: int | None = None) -> tuple[Picture, Link]:
         """The market at the last snapshot by an instant or a sequence number, and the link to read on from."""
-        return self.store.seek(_picture, sequence, at) or (Picture(), GENESIS)
+        return self.store.seek(_picture, sequence, at, whole=False) or (Picture(), GENESIS)
 
     def search(self, scope: Scope, clues: Clues | None = None) -> Iterator[Record]:
         """The records within the scope's time. Given clues, frames that they do not lead to may be left out."""
-        start = self.store.seek(lambda snapshot: snapshot.link, at=scope.since - 1) if scope.since else None
-        return self._read(start or GENESIS, scope, clues)
+        start = self.store.link_before(scope.since) if scope.since else GENESIS
+        return self._read(start, scope, clues)
 
     def walk(self, scope: Scope) -> tuple[Picture, Iterator[Record]]:
         """The market just before the scope's time, and the records within it, for the caller to apply."""

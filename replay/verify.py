@@ -1,6 +1,6 @@
 """Checks a journal from its first byte: the chain, the events against a fresh fold, the snapshots and the index."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -13,11 +13,23 @@ from journal.frames import NO_SOURCE, Header, Link
 from journal.packing import Packer
 from journal.refold import Divergence, refold
 from journal.salvage import carve
-from journal.store import FORMAT_KEY, LATEST_SNAPSHOT, RETIRED, SNAPSHOTS, Store, page_key, sequence_in, snapshot_key
+from journal.store import (
+    FORMAT_KEY,
+    LATEST_SNAPSHOT,
+    LIGHT_SNAPSHOTS,
+    RETIRED,
+    SNAPSHOTS,
+    Store,
+    light_key,
+    page_key,
+    sequence_in,
+    snapshot_key,
+)
 from journal.writer import Writer
 from replay.progress import Progress, no_progress
 from venue import Venue
 from venue.codec import encode
+from venue.machine import light_snapshot
 from venue.snapshot import decode_state
 
 __all__ = ["Divergence", "Verified", "rebuild", "verify"]
@@ -36,8 +48,8 @@ def verify(path: str | PathLike[str], head: str | None = None, progress: Progres
         venue, checks = Venue(), Checks(store, head)
         for header, frame in _fold(store, venue, progress):
             checks.frame(header.link, frame.listed())
-            if stored := checks.snapshots_at(header.link):
-                checks.state(stored, venue.snapshot())
+            stored = checks.snapshots_at(header.link)
+            checks.states(stored, states_for(stored, venue))
         return checks.finish(venue.digest())
 
 
@@ -80,15 +92,16 @@ class Checks:
 
     def snapshots_at(self, link: Link) -> dict[bytes, bytes]:
         """The states that are stored for the end of a frame, by key. Each frame is asked about once."""
-        key, stored = snapshot_key(link.sequence), {}
-        if self._snapshots.pop(key, None) and (snapshot := self._store.snapshot(key)):
-            stored[key] = snapshot.state
+        stored = {}
+        for key in (snapshot_key(link.sequence), light_key(link.sequence)):
+            if self._snapshots.pop(key, None) and (snapshot := self._store.snapshot(key)):
+                stored[key] = snapshot.state
         if self._latest and self._latest.link == link:
             stored[LATEST_SNAPSHOT] = self._latest.state
         return stored
 
-    def state(self, stored: dict[bytes, bytes], folded: bytes) -> None:
-        self._store.passed_over.update(key for key, state in stored.items() if not is_same_state(state, folded))
+    def states(self, stored: dict[bytes, bytes], folded: dict[bytes, bytes]) -> None:
+        self._store.passed_over.update(key for key, state in stored.items() if not is_same_state(state, folded[key]))
 
     def finish(self, digest: str) -> Verified:
         store, head = self._store, self._head
@@ -101,6 +114,11 @@ class Checks:
             what = "a snapshot" if min(store.passed_over) < FORMAT_KEY else "the index"
             raise Damage(f"the records are sound, but {what} is damaged ({names}); venue rebuild makes it anew")
         return Verified(store.head.sequence, store.head.hash.hex(), digest, self._noted_at)
+
+
+def states_for(keys: Iterable[bytes], venue: Venue) -> dict[bytes, bytes]:
+    """What the snapshots under these keys should hold."""
+    return {key: light_snapshot(venue) if key.startswith(LIGHT_SNAPSHOTS) else venue.snapshot() for key in keys}
 
 
 def is_same_state(stored: bytes, folded: bytes) -> bool:

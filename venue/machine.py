@@ -58,7 +58,7 @@ class Venue:
         return events
 
     def snapshot(self) -> bytes:
-        return encode(snapshot.capture(self._directory))
+        return encode(snapshot.capture(self._directory, light=False))
 
     def digest(self) -> str:
         return sha256(self.snapshot()).hexdigest()
@@ -68,6 +68,11 @@ class Venue:
         venue = Venue()
         snapshot.restore(snapshot.decode_state(data), venue._directory)
         return venue
+
+
+def light_snapshot(venue: Venue) -> bytes:
+    """Without the trades that are kept for cancellation. They are most of a busy day's state; no view needs them."""
+    return encode(snapshot.capture(venue._directory, light=True))
 
 
 def fold(venue: Venue, command: Command, recorder: Recorder) -> None:

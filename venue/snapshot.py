@@ -9,6 +9,7 @@ from msgspec import Raw
 from venue import pinned
 from venue.book import Order
 from venue.cancellation.prints import Prints
+from venue.cancellation.tape import Tape
 from venue.codec import decoder, encode
 from venue.directory import Directory
 from venue.floor import Floor
@@ -27,13 +28,13 @@ def decode_state(data: bytes) -> VenueState:
     return VenueState(_decode_market(bytes(fields[0])), *fields[1:])
 
 
-def capture(directory: Directory) -> VenueState:
+def capture(directory: Directory, light: bool) -> VenueState:
     """The result shares parts with the machine, so it is to be encoded before the next command."""
     floor = directory.floor
     return PackedState(
         _packed(floor.market), floor.calendar, floor.sequence, floor.now, floor.day,
         floor.orders, floor.trades, floor.priorities,
-        floor.timers.pending(), [_capture_listing(listing) for listing in directory.listings], floor.decisions,
+        floor.timers.pending(), [_capture_listing(listing, light) for listing in directory.listings], floor.decisions,
     )  # fmt: skip
 
 
@@ -62,8 +63,8 @@ def _packed(market: Market) -> Raw:
     return packed
 
 
-def _capture_listing(listing: Listing) -> ListingState:
-    tape = listing.tape
+def _capture_listing(listing: Listing, light: bool) -> ListingState:
+    tape = Tape() if light else listing.tape
     return ListingState(
         listing.instrument, listing.phase, listing.session, listing.limits.collars,
         listing.opening_price, listing.last_price, [_capture_order(order) for order in listing.orders()],

@@ -58,8 +58,7 @@ class Survey:
         self.stuck = False  # at damage
         self._has_caught_up = self.caught_up
         self._cost = 0
-        end = pictures.journal.store.seek(lambda snapshot: snapshot.link, at=self.until + DAY_NS)
-        self._expected_end = (end or self._link).sequence
+        self._expected_end = max(pictures.journal.store.link_before(self.until + DAY_NS + 1), self._link).sequence
 
     @property
     def last(self) -> int:
