@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Final
 
-from msgspec import DecodeError, Struct, field
+from msgspec import DecodeError, Raw, Struct, field
 
 from journal.wire import array_header
 from venue.codec import decoder, encode
@@ -16,14 +16,16 @@ class Listed(Struct, array_like=True, forbid_unknown_fields=True):
     last: int
     orders: tuple[int, int]  # the numbers of the first and last orders that it accepts, or zeros
     trades: tuple[int, int]
-    numbers: list[int]  # of orders that an event names, but for one whose id is in the event's command
+    # Of orders that an event names, but for one whose id is in the event's command. Few searches need to decode them.
+    numbers: Raw
     tags: list[str]  # of its commands and events, but for the commonest
     ids: bytes  # for each command, its order's id or an array of its texts; they can be searched without decoding
 
 
 decode_page: Final = decoder(list[Listed]).decode
+_decode_numbers: Final = decoder(list[int]).decode
 _decode_ids: Final = decoder(list[str | list[str]]).decode
-_IDS_SEARCHED_ONE_BY_ONE: Final = 16
+_SEARCHED_ONE_BY_ONE: Final = 16
 
 
 class Clues(Struct):
@@ -42,14 +44,24 @@ class Clues(Struct):
     def lead_to(self, frame: Listed) -> bool:
         return (
             not self.tags.isdisjoint(frame.tags)
-            or not self.numbers.isdisjoint(frame.numbers)
+            or self._has_number_in(frame)
             or self._has_id_in(frame)
             or any(frame.orders[0] <= number <= frame.orders[1] for number in self.numbers)
             or any(frame.trades[0] <= trade <= frame.trades[1] for trade in self.trades)
         )
 
+    def _has_number_in(self, frame: Listed) -> bool:
+        if len(self.numbers) <= _SEARCHED_ONE_BY_ONE and not any(
+            encode(number) in bytes(frame.numbers) for number in self.numbers
+        ):
+            return False
+        try:
+            return not self.numbers.isdisjoint(_decode_numbers(frame.numbers))
+        except (DecodeError, UnicodeError):  # the page is forged, so the frame must speak for itself
+            return True
+
     def _has_id_in(self, frame: Listed) -> bool:
-        if len(self.ids) > _IDS_SEARCHED_ONE_BY_ONE:
+        if len(self.ids) > _SEARCHED_ONE_BY_ONE:
             with suppress(DecodeError, UnicodeError):  # a page's checksum does not vouch for what a forger put in it
                 return any(
                     each in self.ids if isinstance(each, str) else not self.ids.isdisjoint(each)

@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from librt.strings import BytesWriter
+from msgspec import Raw
 from mypy_extensions import i64, u8
 
 from journal.clues import Listed
@@ -112,7 +113,7 @@ class Packer(Recorder):
         tags = sorted(kind.__struct_config__.tag for kind in self._kinds)
         return Listed(
             self.first, self.first + self.commands - 1, (orders.first, orders.last), (trades.first, trades.last),
-            self._numbers, tags, self._ids.getvalue(),
+            Raw(_encode(self._numbers)), tags, self._ids.getvalue(),
         )  # fmt: skip
 
     def accepted(self, order: Order) -> None:

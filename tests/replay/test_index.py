@@ -2,6 +2,7 @@
 
 import pytest
 from journals import DAY, MONDAY, SECOND, contents, flipped, flow, frame_keys, make, order, page_keys
+from msgspec import Raw
 from msgspec.structs import replace
 
 from journal import Damage, Sequencer
@@ -110,7 +111,7 @@ def test_a_page_whose_entries_reach_beyond_the_journal_hides_nothing_and_fails_v
         key = page_keys(entries)[1]
         page = unpack_snapshot(entries[key])
         (true,) = decode_page(page.state)
-        blank = replace(true, orders=(0, 0), numbers=[], ids=b"")
+        blank = replace(true, orders=(0, 0), numbers=Raw(encode([])), ids=b"")
         forged = [replace(true, first=first)] if first else [replace(blank, last=99_999), replace(blank, first=100_000)]
         entries[key] = pack_snapshot(page._replace(state=encode(forged)))
     assert life(path) == LIFE
@@ -134,6 +135,17 @@ def test_an_id_forged_into_a_longer_encoding_is_still_found(path):
 def test_many_ids_are_looked_up_whole_and_not_searched_for_one_by_one():
     many = {f"other-{number}" for number in range(20)}
     frame = Listed(
-        1, 3, (0, 0), (0, 0), [], [], encode("a") + encode(["b", "c"]) + encode("dáe")
+        1, 3, (0, 0), (0, 0), Raw(encode([])), [], encode("a") + encode(["b", "c"]) + encode("dáe")
     )  # á ends with the byte that starts "e"
     assert [Clues(many | {id}).lead_to(frame) for id in "abcde"] == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize("others", [set(), set(range(1_000, 1_020))], ids=["few", "many"])
+def test_a_number_is_not_found_in_the_bytes_of_another(others):
+    frame = Listed(1, 3, (0, 0), (0, 0), Raw(encode([7, 0x0506])), [], b"")
+    assert [Clues(numbers=others | {number}).lead_to(frame) for number in (5, 7, 8, 0x0506)] == [
+        False,
+        True,
+        False,
+        True,
+    ]
