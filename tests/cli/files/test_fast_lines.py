@@ -147,5 +147,5 @@ def test_lines_spaced_in_different_ways_all_take_the_short_cut():
 
 
 def test_a_key_that_is_no_text_is_left_to_the_tolerant_reader(files):
-    error = files.error('{"at": "2026-03-23T10:00:00", "command": "cancel", "member": "A", "\\ud800": "a"}')
+    error, _ = files.errors('{"at": "2026-03-23T10:00:00", "command": "cancel", "member": "A", "\\ud800": "a"}')
     assert "line 1, field \\ud800: no such field" in error
