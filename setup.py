@@ -33,7 +33,13 @@ CORE = "venue.core"
 HAS_HEADERS = "#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n"
 IS_GCC = "#if !defined(__GNUC__) || defined(__clang__)\n#error not GCC\n#endif\n"
 COUNT = ["-fprofile-generate", "-fno-profile-values"]
-USE_COUNTS = ["-fprofile-use", "-fno-profile-values", "-fno-vpt", "--param=max-inline-insns-auto=200"]  # hot calls only
+USE_COUNTS = [
+    "-fprofile-use",
+    "-fno-profile-values",
+    "-fno-vpt",
+    "--param=max-inline-insns-auto=200",  # with counts to go by, this reaches only the calls that are often made
+    "-fno-reorder-blocks-and-partition",  # GCC 12 moves some of the busiest code in with the rarest
+]
 
 
 def hot_modules() -> list[str]:
@@ -105,7 +111,8 @@ class TrainedBuild(build_ext):
         path = os.pathsep.join(filter(None, [self.build_lib, os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-P", "-B", "setup_training.py"]
         insisted = os.environ.get("VENUE_EXPECT_BUILD") == "compiled"
-        if subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, check=insisted).returncode:
+        environment = os.environ | {"PYTHONPATH": path, "PYTHONHASHSEED": "0"}
+        if subprocess.run(command, env=environment, check=insisted).returncode:
             print("venue: the training run failed, so the core will be a little slower", file=sys.stderr)
             return False
         return True

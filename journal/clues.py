@@ -52,7 +52,7 @@ class Clues(Struct):
 
     def _has_number_in(self, frame: Listed) -> bool:
         if len(self.numbers) <= _SEARCHED_ONE_BY_ONE and not any(
-            encode(number) in bytes(frame.numbers) for number in self.numbers
+            encode(number) in bytes(frame.numbers) for number in self.numbers if 0 <= number < 1 << 64
         ):
             return False
         try:

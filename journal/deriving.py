@@ -16,7 +16,7 @@ _WHOLE_BYTES_PER_COMMAND: Final = 10
 
 
 class Derived:
-    """Takes a snapshot at each day's start, and in between often enough for quick seeks.
+    """Takes a whole snapshot at each day's start, and in between often enough for quick seeks.
 
     A seek can start from a light one. Only folding on needs a whole one, so those are taken more seldom.
     """

@@ -98,13 +98,14 @@ class Sequencer(Closing):
     def close(self) -> None:
         """It leaves a snapshot at the journal's end, from which a later release can go on whatever its rules."""
         with self._turn:
-            memory, self._memory = self._memory, None
             try:
-                if memory is not None and self._owes_snapshot:
-                    memory.derived.take_latest(memory.venue, memory.head)
+                if self._owes_snapshot:
                     with suppress(JournalError):  # the records are safe without it
+                        memory = self._recall()
+                        memory.derived.take_latest(memory.venue, memory.head)
                         self._writer.commit(memory.head, [], memory.derived.entries, memory.head)
             finally:
+                self._memory, self._owes_snapshot = None, False
                 self._writer.close()
 
     def submit(self, *commands: Command) -> list[Record]:
@@ -124,9 +125,9 @@ class Sequencer(Closing):
         with self._turn:
             start, self._memory = self._recall(), None
             yield (group := Group(self._writer, start))
+            self._owes_snapshot |= group.head != start.head
             if group.venue.sequence == group.head.sequence:
                 self._memory = start._replace(head=group.head)
-                self._owes_snapshot |= group.head != start.head
 
     def append(self, commands: Iterable[Command] | Encoded, *, close: bool = False, check: bool = False) -> Receipt:
         """Commit a whole stream of commands or none of it. The same stream is refused a second time.

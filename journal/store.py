@@ -32,7 +32,7 @@ RETIRED: Final = b"retired"  # in place of what a rebuild did not make again, as
 
 # The keys, in the order in which they sort. Frames come last, so that they are appended.
 SNAPSHOTS: Final = b"checkpoint/"
-LATEST_SNAPSHOT: Final = SNAPSHOTS + b"latest"  # replaced by each append
+LATEST_SNAPSHOT: Final = SNAPSHOTS + b"latest"  # replaced when a writer finishes
 LIGHT_SNAPSHOTS: Final = SNAPSHOTS + b"light/"  # enough for a view, but not to fold on from
 FORMAT_KEY: Final = b"format"
 HEAD_KEY: Final = b"head"

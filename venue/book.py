@@ -6,7 +6,7 @@ the other kind, and `UNPRICED`, above both, for an order with no limit. So one p
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Any, Final, Literal
 
 from mypy_extensions import i64, mypyc_attr
 
@@ -78,15 +78,15 @@ class Order:
         self.min_quantity, self.confirmed = other.min_quantity, other.confirmed
         self.origin, self.deal, self.prevention = other.origin, other.deal, other.prevention
 
-    def is_valid(self, validity: Validity) -> bool:
-        """For any validity but the day's. Most orders have that one, which is known without comparing letters."""
+    def has_validity(self, validity: Literal["gtd", "gtt", "vfa", "vfc", "fak", "fok"]) -> bool:
+        """Most orders are for the day, which is known without comparing letters."""
         return self.validity is not _DAY and self.validity == validity
 
     def is_immediate(self) -> bool:
-        return self.is_valid("fak") or self.is_valid("fok")
+        return self.has_validity("fak") or self.has_validity("fok")
 
     def is_for_auction(self) -> bool:
-        return self.is_valid("vfa") or self.is_valid("vfc")
+        return self.has_validity("vfa") or self.has_validity("vfc")
 
     def is_named_by(self, instrument: str | None, side: str | None) -> bool:
         return (instrument is None or instrument == self.instrument) and (side is None or side == self.side)

@@ -166,9 +166,9 @@ class Listing:
         """GPW Division IV § 25(2), § 26(2): an order for an auction waits outside the book until its own."""
         if not self.in_call:
             return False
-        if order.is_valid("vfc"):
+        if order.has_validity("vfc"):
             return self.session.closing
-        return not order.is_valid("vfa") or self.phase != "opening_call"
+        return not order.has_validity("vfa") or self.phase != "opening_call"
 
     def _rebook(self) -> None:
         for order in sorted(self.bids.orders() + self.asks.orders(), key=by_priority):
@@ -215,7 +215,7 @@ class Listing:
             self.triggered[order.number] = order
         elif place != "waiting":
             self.aside[order.number] = order
-        if order.is_for_auction() or (order.is_valid("fak") and place == "book"):
+        if order.is_for_auction() or (order.has_validity("fak") and place == "book"):
             self.auction_orders[order.number] = order
 
     def take_out(self, order: Order) -> None:

@@ -68,7 +68,7 @@ def _capture_listing(listing: Listing, light: bool) -> ListingState:
     return ListingState(
         listing.instrument, listing.phase, listing.session, listing.limits.collars,
         listing.opening_price, listing.last_price, [_capture_order(order) for order in listing.orders()],
-        TapeState(tape.older, tape.recent.numbers(), tape.recent.names, tape.compact_at, tape.request, tape.objections),
+        TapeState(tape.older, tape.recent.saved(), tape.compact_at, tape.request, tape.objections),
         listing.deals, listing.limits.dynamic, listing.ledger, listing.making,
     )  # fmt: skip
 
@@ -80,7 +80,7 @@ def _restore_listing(floor: Floor, index: int, state: ListingState) -> Listing:
     listing.take_phase(state.phase)
     listing.opening_price, listing.last_price = state.opening_price, state.last_price
     tape = listing.tape
-    tape.older, tape.recent = state.tape.older, Prints(state.tape.recent_numbers, state.tape.recent_names)
+    tape.older, tape.recent = state.tape.older, Prints(state.tape.recent)
     tape.compact_at, tape.request = state.tape.compact_at, state.tape.request
     tape.objections, listing.deals = state.tape.objections, state.deals
     for saved in state.orders:

@@ -148,10 +148,17 @@ class Request(Struct):
     negotiated: bool = False  # it is about one block trade
 
 
+class SavedPrints(Struct, array_like=True):
+    """As `cancellation.prints` lays them out."""
+
+    numbers: bytes = b""
+    members: list[str] = []
+    ids: str = ""
+
+
 class TapeState(Struct):
     older: list[Stretch]
-    recent_numbers: bytes  # with the next, as `cancellation.prints` lays them out
-    recent_names: list[str]
+    recent: SavedPrints
     compact_at: int
     request: Request | None
     objections: list[tuple[int, str]]

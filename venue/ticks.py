@@ -1,7 +1,10 @@
 """The grid of valid prices."""
 
+from bisect import bisect_right
+
 from venue.market import Instrument
 from venue.rulebooks.schema import Rulebook, Segment
+from venue.units import MAX_PRICE
 
 
 class Ticks:
@@ -17,17 +20,15 @@ class Ticks:
         elif instrument.tick is None and segment.ticks:
             self._starts = [int(step.start) for step in segment.ticks]
             self._ticks = [int(step.tick) for step in segment.ticks]
-        self._row = 0  # prices keep to a narrow range, so each search starts where the last one ended
+        # Prices keep to a narrow range, so the row last asked about is kept at hand.
+        self._start = self._end = self._tick = 0
 
     def tick_at(self, price: int) -> int:
-        starts = self._starts
-        row = self._row
-        while row and price < starts[row]:
-            row -= 1
-        while row + 1 < len(starts) and price >= starts[row + 1]:
-            row += 1
-        self._row = row
-        return self._ticks[row]
+        if not self._start <= price < self._end:
+            row = max(bisect_right(self._starts, price) - 1, 0)
+            self._start, self._tick = self._starts[row], self._ticks[row]
+            self._end = self._starts[row + 1] if row + 1 < len(self._starts) else MAX_PRICE
+        return self._tick
 
     def floor(self, price: int) -> int:
         return price - price % self.tick_at(price)

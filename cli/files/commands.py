@@ -127,7 +127,7 @@ class _Pass:
                         self._last_line, self._last_at = line - 1, fast.last_at
                         yield run
                 if position <= len(block):
-                    end = block.find(b"\n", position) % (len(block) + 1)  # or the block's end
+                    end = len(block) if (found := block.find(b"\n", position)) < 0 else found
                     text = trimmed(block[position:end].decode())
                     if text and not is_remark(text):
                         yield self._take(line, json_row, text)

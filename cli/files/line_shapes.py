@@ -24,6 +24,7 @@ _KINDS: Final = {json.encode(kind.__struct_config__.tag): kind for kind in (Subm
 _PAIR: Final = re.compile(rb' *([{,]) *"([a-z_]+)" *: *("[^"\\]*"|[^ ,}"]+)')
 _END: Final = re.compile(rb" *\} *")
 _MAX_STEPS: Final = 5_000
+_NAMES: Final = {"command", "expires"}.union(*(kind.__struct_fields__ for kind in (Submit, Modify, Cancel, Origin)))
 
 
 class Unclean(ValueError):
@@ -85,12 +86,14 @@ class Shapes:
         kind: Any = None
         position = text_start = 0
         while (pair := _PAIR.match(line, position)) and (pair[1] == b"{") == (position == 0):
-            position = pair.end()
-            if pair[2] == b"command" and kind is None and pair[3] in _KINDS:
+            position, name = pair.end(), pair[2].decode()
+            if name not in _NAMES:  # early, as such a key is in every line of its file
+                raise Unclean
+            if name == "command" and kind is None and pair[3] in _KINDS:
                 kind = _KINDS[pair[3]]
             else:
                 texts.append(line[text_start : pair.start(3)])
-                names.append(pair[2].decode())
+                names.append(name)
                 text_start = position
         if kind is None or "at" not in names or len(set(names)) < len(names) or not _END.fullmatch(line, position):
             raise Unclean

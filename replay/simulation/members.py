@@ -128,7 +128,7 @@ def _recent_trade(scene: Scene) -> Traded | Print | None:
     dice, listing = scene.dice, scene.listing
     if listing.deals.trades and dice.chance(30):
         return listing.deals.trades[-1].trade
-    return dice.pick(scene.last_prints(dice.pick((1, 4, 30)))) if listing.tape.recent_names else None
+    return dice.pick(scene.last_prints(dice.pick((1, 4, 30)))) if listing.tape.recent.members else None
 
 
 def _origin(scene: Scene) -> Origin:

@@ -66,7 +66,7 @@ class Scene:
         return f"{self.dice.between(1, self.habits.ids):03}"
 
     def last_prints(self, count: int) -> list[Print]:
-        prints = Prints(self.listing.tape.recent_numbers, self.listing.tape.recent_names)
+        prints = Prints(self.listing.tape.recent)
         return list(prints.rows(max(prints.count() - count, 0)))
 
     def open_order(self) -> OrderState | None:

@@ -45,6 +45,8 @@ def latest_snapshot(path):
 def test_closing_leaves_a_snapshot_at_the_end(sequencer, path):
     (record,) = sequencer.submit(order(LATER, "late"))
     assert latest_snapshot(path) == (record.sequence - 1, record.sequence)
+    with pytest.raises(BadCommand):
+        sequencer.submit(order(LATER, "sound"), order(LATER, "unsound", quantity=-1))
     sequencer.close()
     assert latest_snapshot(path) == (record.sequence, record.sequence)
     assert verify(path).commands == record.sequence
@@ -58,7 +60,7 @@ def test_a_group_leaves_a_snapshot_only_of_what_is_on_disk(sequencer, path, drop
         if dropped:
             group.add(order(LATER, "dropped"))
     sequencer.close()
-    assert latest_snapshot(path) == (record.sequence - dropped, record.sequence)
+    assert latest_snapshot(path) == (record.sequence, record.sequence)
     assert verify(path).commands == record.sequence
 
 

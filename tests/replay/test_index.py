@@ -62,6 +62,10 @@ def test_a_number_leads_to_its_acceptance_its_trade_and_its_expiry(path):
     assert [getattr(command, "order", "a timer") for command in commands] == ["far", "taker", "a timer"]
 
 
+def test_a_number_too_large_to_be_stored_leads_nowhere(path):
+    assert frames_read(path, Clues(numbers={10**20})) == []
+
+
 def test_a_trade_leads_to_its_frame(path):
     assert [command.order for command in frames_read(path, Clues(trades={1}))] == ["taker"]
 

@@ -11,6 +11,7 @@ from venue.cancellation.prints import Prints
 from venue.commands import CancellationDecision, Consent, RequestCancellation, Submit
 from venue.events import ConsentCounted, Traded
 from venue.snapshot import decode_state
+from venue.state import SavedPrints
 from venue.units import SECOND_NS
 
 CALL = 1_772_437_200 * SECOND_NS  # 2026-03-02 08:40 in Warsaw
@@ -45,7 +46,7 @@ def test_consent_over_a_compacted_tape_equals_a_direct_count(entry):
     tape = decode_state(driver.venue.snapshot()).listings[0].tape
     assert len(trades) == TRADES + 1
     minutes = TRADES * 4 // 60  # a stretch ends with its minute, or at the entry of a waiting order
-    assert len(tape.older) < minutes + 12 and Prints(tape.recent_numbers, tape.recent_names).count() < TRADES / 3
+    assert len(tape.older) < minutes + 12 and Prints(tape.recent).count() < TRADES / 3
     driver.venue = Venue.restore(driver.venue.snapshot())
 
     requested = driver.send(RequestCancellation(at, "E", "e"))[0]
@@ -70,3 +71,8 @@ def test_consent_over_a_compacted_tape_equals_a_direct_count(entry):
     cancelled = driver.send(CancellationDecision(at, "X", "cancel"))[0]
     prices = (kept[0].price, kept[-1].price) if kept else (None, None)
     assert (cancelled.opening_price, cancelled.last_price) == prices
+
+
+def test_a_snapshot_whose_recent_trades_do_not_add_up_is_refused():
+    with pytest.raises(ValueError, match="do not match"):
+        Prints(SavedPrints(b"", ["A", "B"], "ab"))

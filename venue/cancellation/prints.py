@@ -7,13 +7,15 @@ put in a snapshot and to drop, and one becomes an object only while it is read.
 from collections.abc import Iterator
 from typing import Final
 
-from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from librt.strings import BytesWriter, StringWriter, read_i64_le, write_i64_le
 from mypy_extensions import i64, mypyc_attr
 
 from venue.book import Order
+from venue.state import SavedPrints
 
-_ROW_BYTES: Final = 12 * 8
-_ROW_NAMES: Final = 4
+_ROW_BYTES: Final = 14 * 8
+_BUY: Final = 6 * 8  # where each side's four numbers start
+_SELL: Final = 10 * 8
 _IN_AUCTION: Final = 1
 _SETS_PRICE: Final = 2
 
@@ -22,7 +24,7 @@ _SETS_PRICE: Final = 2
 class Print:
     """Each side's `trades_before` and `triggered_by` are the order's, as they were just before the trade."""
 
-    def __init__(self, numbers: bytes, names: list[str], row: i64) -> None:
+    def __init__(self, numbers: bytes, members: list[str], ids: str, row: i64, letters_before: i64) -> None:
         start = row * _ROW_BYTES
         self.at: int = read_i64_le(numbers, start)
         self.sequence: int = read_i64_le(numbers, start + 8)
@@ -32,43 +34,43 @@ class Print:
         flags = read_i64_le(numbers, start + 40)
         self.in_auction = flags & _IN_AUCTION != 0
         self.sets_price = flags & _SETS_PRICE != 0
-        self.buy_number: int = read_i64_le(numbers, start + 48)
-        self.buy_trades_before: int = read_i64_le(numbers, start + 56)
-        self.buy_triggered_by: int = read_i64_le(numbers, start + 64)
-        self.sell_number: int = read_i64_le(numbers, start + 72)
-        self.sell_trades_before: int = read_i64_le(numbers, start + 80)
-        self.sell_triggered_by: int = read_i64_le(numbers, start + 88)
-        self._names = names
-        self._first_name = row * _ROW_NAMES
-
-    @property
-    def buy_member(self) -> str:
-        return self._names[self._first_name]
+        self.buy_number: int = read_i64_le(numbers, start + _BUY + 8)
+        self.buy_trades_before: int = read_i64_le(numbers, start + _BUY + 16)
+        self.buy_triggered_by: int = read_i64_le(numbers, start + _BUY + 24)
+        self.sell_number: int = read_i64_le(numbers, start + _SELL + 8)
+        self.sell_trades_before: int = read_i64_le(numbers, start + _SELL + 16)
+        self.sell_triggered_by: int = read_i64_le(numbers, start + _SELL + 24)
+        self.buy_member = members[2 * row]
+        self.sell_member = members[2 * row + 1]
+        self._ids = ids
+        self._buy_id_start = letters_before
+        self._sell_id_start = letters_before + read_i64_le(numbers, start + _BUY)
+        self.ids_end = letters_before + _letters(numbers, row, row + 1)
 
     @property
     def buy_order(self) -> str:
-        return self._names[self._first_name + 1]
-
-    @property
-    def sell_member(self) -> str:
-        return self._names[self._first_name + 2]
+        return self._ids[self._buy_id_start : self._sell_id_start]
 
     @property
     def sell_order(self) -> str:
-        return self._names[self._first_name + 3]
+        return self._ids[self._sell_id_start : self.ids_end]
 
 
 class Prints:
-    def __init__(self, numbers: bytes, names: list[str]) -> None:
-        self._numbers = BytesWriter()
-        self._numbers.write(numbers)
-        self.names = names
+    """A trade has a row of numbers and two members. The orders' ids run on in one text, with lengths in the rows."""
 
-    def numbers(self) -> bytes:
-        return self._numbers.getvalue()
+    def __init__(self, saved: SavedPrints) -> None:
+        self._numbers, self._members, self._ids = BytesWriter(), saved.members, StringWriter()
+        self._numbers.write(saved.numbers)
+        self._ids.write(saved.ids)
+        if len(self._members) % 2 or len(self._numbers) != self.count() * _ROW_BYTES:
+            raise ValueError("the recent trades' numbers and members do not match")
+
+    def saved(self) -> SavedPrints:
+        return SavedPrints(self._numbers.getvalue(), self._members, self._ids.getvalue())
 
     def count(self) -> int:
-        return len(self.names) // _ROW_NAMES
+        return len(self._members) // 2
 
     def add(
         self, at: int, sequence: int, trade: int, price: int, quantity: int, buy: Order, sell: Order,
@@ -85,26 +87,33 @@ class Prints:
         self._add_side(sell)
 
     def rows(self, start: int = 0) -> Iterator[Print]:
-        numbers = self.numbers()
+        numbers, ids = self._numbers.getvalue(), self._ids.getvalue()
+        letters = _letters(numbers, 0, start)
         for row in range(start, self.count()):
-            yield Print(numbers, self.names, row)
+            entry = Print(numbers, self._members, ids, row, letters)
+            letters = entry.ids_end
+            yield entry
 
-    def count_before(self, at: int) -> int:
-        numbers, count = self.numbers(), 0
-        while count < self.count() and read_i64_le(numbers, count * _ROW_BYTES) < at:
-            count += 1
-        return count
-
-    def without(self, start: int, end: int) -> "Prints":
-        numbers, names = self.numbers(), self.names
-        return Prints(
-            numbers[: start * _ROW_BYTES] + numbers[end * _ROW_BYTES :],
-            names[: start * _ROW_NAMES] + names[end * _ROW_NAMES :],
-        )
+    def remove(self, start: int, end: int) -> None:
+        numbers, ids = self._numbers.getvalue(), self._ids.getvalue()
+        self._numbers.truncate(start * _ROW_BYTES)
+        self._numbers.write(numbers[end * _ROW_BYTES :])
+        del self._members[2 * start : 2 * end]
+        self._ids = StringWriter()
+        self._ids.write(ids[: _letters(numbers, 0, start)] + ids[_letters(numbers, 0, end) :])
 
     def _add_side(self, order: Order) -> None:
+        write_i64_le(self._numbers, len(order.id))
         write_i64_le(self._numbers, order.number)
         write_i64_le(self._numbers, order.trades_before)
         write_i64_le(self._numbers, order.triggered_by)
-        self.names.append(order.member)
-        self.names.append(order.id)
+        self._members.append(order.member)
+        self._ids.write(order.id)
+
+
+def _letters(numbers: bytes, start: i64, end: i64) -> i64:
+    """In the ids of these rows."""
+    count: i64 = 0
+    for row in range(start, end):
+        count += read_i64_le(numbers, row * _ROW_BYTES + _BUY) + read_i64_le(numbers, row * _ROW_BYTES + _SELL)
+    return count

@@ -7,14 +7,12 @@ older prices can be invalidated.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable
-from itertools import islice
 from typing import Final
 
 from venue.book import NO_ENTRY
 from venue.cancellation.prints import Print, Prints
 from venue.events import Traded
-from venue.state import Request, Stretch
+from venue.state import Request, SavedPrints, Stretch
 from venue.units import MINUTE_NS
 
 MIN_COMPACTION: Final = 1024
@@ -23,7 +21,7 @@ MIN_COMPACTION: Final = 1024
 class Tape:
     def __init__(self) -> None:
         self.older: list[Stretch] = []
-        self.recent = Prints(b"", [])
+        self.recent = Prints(SavedPrints())
         self.compact_at = MIN_COMPACTION
         self.request: Request | None = None
         self.objections: list[tuple[int, str]] = []  # each a trade and a member, until the chairman decides
@@ -37,24 +35,26 @@ class Tape:
     def remove(self, first_trade: int, last_trade: int) -> None:
         self.older = [stretch for stretch in self.older if not first_trade <= stretch.first_trade <= last_trade]
         trades = [entry.trade for entry in self.recent.rows()]
-        self.recent = self.recent.without(bisect_left(trades, first_trade), bisect_left(trades, last_trade + 1))
+        self.recent.remove(bisect_left(trades, first_trade), bisect_left(trades, last_trade + 1))
 
     def compact(self, before: int, entries: list[int]) -> None:
         """Sum up the trades made before `before`, given `trades_before` of the open orders that have not traded."""
-        aged = self.recent.count_before(before)
-        if not aged:
-            return
-        last_aged = next(self.recent.rows(aged - 1)).trade
-        entries = [each for each in entries if each < last_aged]  # no later one can part two of these trades
-        for entry in self.recent.rows(aged):
-            if NO_ENTRY < entry.buy_trades_before < last_aged:
+        aged = last_aged = 0
+        for entry in self.recent.rows():
+            if entry.at < before:  # these come first
+                aged, last_aged = aged + 1, entry.trade
+                continue
+            if NO_ENTRY < entry.buy_trades_before < last_aged:  # no later entry can part two of the aged trades
                 entries.append(entry.buy_trades_before)
             if NO_ENTRY < entry.sell_trades_before < last_aged:
                 entries.append(entry.sell_trades_before)
+        if not aged:
+            return
+        entries = [each for each in entries if each < last_aged]
         entries.sort()
-        stretches = _stretches_between(islice(self.recent.rows(), aged), entries)
+        stretches = _stretches_between(self.recent, before, entries)
         self.older = _merge_between(self.older + stretches, entries)
-        self.recent = self.recent.without(0, aged)
+        self.recent.remove(0, aged)
 
 
 class _Run:
@@ -110,10 +110,12 @@ def stretch_of_deal(at: int, deal: Traded) -> Stretch:
     return Stretch(deal.trade, deal.trade, at, at, price, price, volumes, [])
 
 
-def _stretches_between(prints: Iterable[Print], entries: list[int]) -> list[Stretch]:
+def _stretches_between(prints: Prints, before: int, entries: list[int]) -> list[Stretch]:
     runs: list[_Run] = []
     passed = minute_ends = 0  # how many entries lie before the last run, and when its minute is over
-    for entry in prints:
+    for entry in prints.rows():
+        if entry.at >= before:
+            break
         if entry.at >= minute_ends or (passed < len(entries) and entries[passed] < entry.trade):
             passed, minute_ends = bisect_left(entries, entry.trade), (entry.at // MINUTE_NS + 1) * MINUTE_NS
             runs.append(_Run(entry))

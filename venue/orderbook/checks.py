@@ -91,13 +91,13 @@ def check_stop(listing: Listing, order: Order) -> Refusal | None:
 
 def check_expiry(listing: Listing, order: Order) -> Refusal | None:
     floor = listing.floor
-    if order.is_valid("gtd"):  # § 33
+    if order.has_validity("gtd"):  # § 33
         if order.expires_on is None or order.expires_on < floor.day or order.expires_at is not None:
             return Refusal("expiry_date_invalid")
         days = listing.orders_allowed.max_validity_days
         if days is not None and order.expires_on > order.entry_day + days:
             return Refusal("expiry_too_far", order.expires_on, order.entry_day + days)
-    elif order.is_valid("gtt"):  # § 35
+    elif order.has_validity("gtt"):  # § 35
         at = order.expires_at
         if at is None or at <= floor.now or at % SECOND_NS or order.expires_on is not None:
             return Refusal("expiry_time_invalid")

@@ -12,7 +12,7 @@ from venue.units import SECOND_NS
 def execute(listing: Listing, incoming: Order, min_quantity: int = 0) -> None:
     opposite = listing.asks if incoming.is_buy else listing.bids
     worst = _worst_rank(listing, opposite, incoming)
-    if incoming.is_valid("fok") and _look_ahead(listing, opposite, worst, incoming)[0] < incoming.remaining:
+    if incoming.has_validity("fok") and _look_ahead(listing, opposite, worst, incoming)[0] < incoming.remaining:
         listing.expire(incoming, "fill_or_kill")
     elif min_quantity and _look_ahead(listing, opposite, worst, incoming)[0] < min_quantity:  # 2025 § 39(3)
         listing.expire(incoming, "min_quantity_unmet")
@@ -68,7 +68,7 @@ def _enter_stop(listing: Listing, stop: Order) -> None:
 
 
 def _leave_rest(listing: Listing, incoming: Order, blocked: int | None, limit: int) -> None:
-    if incoming.is_valid("fak"):  # GlobalConnect § 37(3): void, and so no halt
+    if incoming.has_validity("fak"):  # GlobalConnect § 37(3): void, and so no halt
         listing.expire(incoming, "fill_and_kill")
     elif incoming.price is None and not listing.rules.unpriced_rest:  # § 27(3), § 28(3)
         listing.expire(incoming, "unpriced_remainder")
@@ -170,7 +170,7 @@ def _take_level(listing: Listing, level: Level, price: int, incoming: Order) -> 
             self_trades.prevent(listing, incoming, resting)
         else:
             _take(listing, incoming, resting, price, resting.shown)
-            if resting.remaining and resting.is_valid("fak"):  # ATS No. 317(2)(c): it had outlasted its auction
+            if resting.remaining and resting.has_validity("fak"):  # ATS No. 317(2)(c): it had outlasted its auction
                 listing.expire(resting, "fill_and_kill")
             elif resting.remaining and not resting.shown:
                 icebergs.append(resting)

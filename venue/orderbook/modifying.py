@@ -18,10 +18,10 @@ def modify(listing: Listing, order: Order, changes: Changes) -> Refusal | None:
     if order.type == "peg":
         changed.price = pegs.price_for(listing, changed)
     keeps_priority = _keeps_priority(listing, order, changed)
-    moves = not keeps_priority or (
-        changed.validity != order.validity
-        and (changed.is_immediate() or changed.is_valid("vfa") or order.is_valid("fak"))  # it leaves, with its priority
+    leaves_with_priority = changed.validity != order.validity and (
+        changed.is_immediate() or changed.has_validity("vfa") or order.has_validity("fak")
     )
+    moves = not keeps_priority or leaves_with_priority
     if _is_repriced(order, changed) or changed.quantity > order.quantity:
         order.trades_before = floor.trades  # the error behind a request to cancel trades may lie in these new terms
     if differ(changed.expires_at, order.expires_at):
@@ -83,7 +83,7 @@ def check_changes(listing: Listing, order: Order, changed: Order, changes: Chang
         or differ(changed.expires_at, order.expires_at)
         or changes.expires_on is not None
     ):
-        only_date = changed.is_valid("gtd") and order.is_valid("gtd")
+        only_date = changed.has_validity("gtd") and order.has_validity("gtd")
         if not only_date and listing.floor.market.rulebook.modification.validity == "date_only":  # § 51(9)
             return Refusal("validity_fixed")
     loses_stop = changed.stop_price is None and (order.stop_price is not None or order.triggered_by > 0)
@@ -135,10 +135,10 @@ def _check(listing: Listing, order: Order, changed: Order) -> Refusal | None:
 def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
     """§ 51(3). A peg's limit matters when it moves the peg's price, which is what the 2025 § 30(8), (9) come to."""
     if order.place == "triggered":  # it has no priority until it enters
-        return changed.stop_price is None and not changed.is_valid("vfa")
+        return changed.stop_price is None and not changed.has_validity("vfa")
     if _is_repriced(order, changed):
         return False
-    if order.is_valid("vfa") and not changed.is_valid("vfa"):
+    if order.has_validity("vfa") and not changed.has_validity("vfa"):
         return False
     if listing.fixed_price is not None and listing.orders_allowed.at_last_renews_priority:  # ATS No. 327(2)
         return False

@@ -52,7 +52,7 @@ class Compaction(_Twin):
         self.follow(step)
         for before, after in zip(step.before.listings, step.after.listings, strict=False):
             self.seen["tape compacted"] += bool(after.tape.older) and after.tape.compact_at != before.tape.compact_at
-        if self.is_due(step) and any(listing.tape.recent_names for listing in step.after.listings):
+        if self.is_due(step) and any(listing.tape.recent.members for listing in step.after.listings):
             state = decode_state(self.twin.snapshot())
             for listing in state.listings:
                 listing.tape = replace(listing.tape, compact_at=0)
