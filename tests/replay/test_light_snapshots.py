@@ -6,7 +6,7 @@ from workers import Pickling
 
 from journal import Damage, Sequencer
 from journal.frames import pack_snapshot, unpack_snapshot
-from journal.store import LIGHT_SNAPSHOTS
+from journal.store import LATEST_SNAPSHOT, LIGHT_SNAPSHOTS
 from replay import Picture, Replay, verify
 from replay.stretches import verify_in_stretches
 from replay.verify import rebuild
@@ -46,6 +46,7 @@ def test_a_view_starts_from_a_light_snapshot_and_shows_what_the_records_do(path)
 def test_an_append_goes_on_from_a_whole_snapshot_though_a_light_one_is_newer(path, tmp_path):
     more = flow(10, MONDAY + 60 * SECOND, seed=2)
     with contents(path) as entries:
+        del entries[LATEST_SNAPSHOT]  # as if its writer had been killed
         assert max(snapshot_keys(entries), key=last_record) in light_keys(entries)
     with Sequencer.open(path) as sequencer:
         sequencer.append(more)
