@@ -67,7 +67,7 @@ python-for-peers:
 	@if cmp -s $@.new $@; then rm $@.new; else rm -f $(@D)/installed && mv $@.new $@; fi
 
 .venv-compiled/installed: .venv-compiled/sources
-	@echo "Compiling and installing venue, which takes a minute or two (BUILD=pure skips the compiler)"
+	@echo "Compiling and installing venue, which takes about two minutes (BUILD=pure skips the compiler)"
 	@$(PIP) .
 	@touch $@
 
