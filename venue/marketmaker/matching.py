@@ -1,11 +1,9 @@
 """One order against the book, by price and then time (§ 7, § 28)."""
 
 from venue.book import Order
-from venue.events import Traded
 from venue.listing import Listing
 from venue.orderbook import self_trades
-from venue.orderbook.trading import note_price, record
-from venue.valuation import worth
+from venue.orderbook.trading import match, note_price
 
 
 def first_met(listing: Listing, order: Order) -> Order | None:
@@ -20,15 +18,8 @@ def take(listing: Listing, incoming: Order, resting: Order) -> None:
     if incoming.prevention is not None and resting.member == incoming.member:
         self_trades.prevent(listing, incoming, resting)
         return
-    floor, limits = listing.floor, listing.limits
+    limits = listing.limits
     price = min(max(resting.price or 0, limits.lowest_trade), limits.highest_trade)
     buy, sell = (incoming, resting) if incoming.is_buy else (resting, incoming)
-    floor.trades += 1
-    event = Traded(
-        floor.trades, listing.symbol, price, min(buy.remaining, sell.remaining), incoming.side,
-        buy.number, buy.member, buy.id,
-        sell.number, sell.member, sell.id,
-        worth(listing, price),
-    )  # fmt: skip
-    record(listing, event, buy, sell)
+    match(listing, buy, sell, price, min(buy.remaining, sell.remaining), incoming.side)
     note_price(listing, price)

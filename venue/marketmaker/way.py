@@ -9,7 +9,7 @@ from venue.listing import Listing
 from venue.marketmaker import execution, spread, status, waiting
 from venue.marketmaker.checks import check_order, check_spread
 from venue.orderbook.checks import check_expiry, check_open, is_makers
-from venue.orderbook.modifying import check_changes, take_terms, with_changes
+from venue.orderbook.modifying import check_changes, note_new_entry, take_terms, with_changes
 from venue.way import Way
 
 
@@ -54,8 +54,7 @@ class MarketMaker(Way):
         if refusal is not None:
             return refusal
         keeps_priority = _keeps_priority(listing, order, changed)
-        if changed.price != order.price or changed.stop_price != order.stop_price or changed.quantity > order.quantity:
-            order.trades_before = floor.trades  # the error behind a request to cancel trades may lie in these terms
+        note_new_entry(listing, order, changed)
         if not keeps_priority:
             listing.take_out(order)
         take_terms(listing, order, changed, keeps_priority)

@@ -22,8 +22,7 @@ def modify(listing: Listing, order: Order, changes: Changes) -> Refusal | None:
         changed.is_immediate() or changed.has_validity("vfa") or order.has_validity("fak")
     )
     moves = not keeps_priority or leaves_with_priority
-    if _is_repriced(order, changed) or changed.quantity > order.quantity:
-        order.trades_before = floor.trades  # the error behind a request to cancel trades may lie in these new terms
+    note_new_entry(listing, order, changed)
     if differ(changed.expires_at, order.expires_at):
         floor.set_deadline(order, changed.expires_at)
     was_booked = order.place == "book"
@@ -153,6 +152,12 @@ def _keeps_priority(listing: Listing, order: Order, changed: Order) -> bool:
         return False
     # ATS No. 225(2)(a); by the 2025 § 51(3)(a), (g), also if it is set above what is left of the peak on display.
     return order.peak is None or changed.peak <= ((order.shown if rule == "when_above_displayed" else 0) or order.peak)
+
+
+def note_new_entry(listing: Listing, order: Order, changed: Order) -> None:
+    """The error behind a request to cancel trades may lie in a new price or a larger size."""
+    if _is_repriced(order, changed) or changed.quantity > order.quantity:
+        order.trades_before = listing.floor.trades
 
 
 def take_terms(listing: Listing, order: Order, changed: Order, keeps_priority: bool) -> None:

@@ -9,11 +9,16 @@ from venue.valuation import worth
 
 
 def trade(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None) -> None:
+    match(listing, buy, sell, price, quantity, aggressor)
+    set_price(listing, price)
+
+
+def match(listing: Listing, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None) -> None:
+    """A trade in the book. The caller sees to the last price, and so to the stops."""
     floor = listing.floor
     floor.trades += 1
     floor.events.traded(floor.trades, price, quantity, aggressor, buy, sell, worth(listing, price))
     _conclude(listing, buy, sell, price, quantity, in_auction=aggressor is None, sets_price=True)
-    set_price(listing, price)
 
 
 def record(listing: Listing, event: Traded, buy: Order, sell: Order) -> None:
